@@ -1,0 +1,25 @@
+package conic
+
+import (
+	"github.com/nappe-solver/nappe/cone"
+	"github.com/nappe-solver/nappe/internal/dense"
+)
+
+// Contains reports whether v is in c, or in its dual, once moved by slack
+// along a ray into the interior whose entries are of size 1. The cone must
+// not be on a pattern.
+func Contains(e *dense.Engine, c cone.Cone, dual bool, v []float64, slack float64) bool {
+	if len(v) == 0 {
+		return true
+	}
+	switch c.Kind() {
+	case cone.KindNonnegative:
+		return new(orthant).margin(v)+slack >= 0
+	case cone.KindSecondOrder:
+		return v[0]+slack >= tailNorm(v)
+	case cone.KindPSD:
+		return containsPSD(e, c.Order(), v, slack)
+	default:
+		return containsNonsymmetric(c, dual, v, slack)
+	}
+}

@@ -1,0 +1,89 @@
+// Package problem holds a cone program in the forms that the solver works on,
+// and the check that turns an iterate into a status.
+//
+//	minimise   x'Px/2 + c'x + constant
+//	subject to Gx + s = h,  Ax = b,  s in the cones
+//
+// The dual variables satisfy Px + A'y + G'z + c = 0, with z in the dual cones.
+package problem
+
+import (
+	"slices"
+
+	"github.com/nappe-solver/nappe/cone"
+	"github.com/nappe-solver/nappe/linalg"
+)
+
+// Terms is everything in a problem but its matrices.
+type Terms struct {
+	C, H, B  []float64
+	Constant float64
+	Cones    []cone.Cone
+}
+
+// Data is a problem with explicit matrices. None of them is nil, and P holds
+// both triangles. A Data may share memory with the user's input or with
+// another Data, so nothing changes one that it did not make.
+type Data struct {
+	P, G, A *linalg.Sparse
+	Terms
+}
+
+// Form is a problem whose matrices are known by their products. P is nil if it is zero.
+type Form struct {
+	P, G, A linalg.Operator
+	Terms
+}
+
+// Point holds primal and dual variables.
+type Point struct{ X, Y, Z, S []float64 }
+
+// NewPoint returns the origin, sized for the problem.
+func (t *Terms) NewPoint() Point {
+	return Point{
+		X: make([]float64, len(t.C)), Y: make([]float64, len(t.B)),
+		Z: make([]float64, len(t.H)), S: make([]float64, len(t.H)),
+	}
+}
+
+// Clone returns a copy of p.
+func (p Point) Clone() Point {
+	return Point{slices.Clone(p.X), slices.Clone(p.Y), slices.Clone(p.Z), slices.Clone(p.S)}
+}
+
+// CopyFrom overwrites p with q.
+func (p Point) CopyFrom(q Point) {
+	copy(p.X, q.X)
+	copy(p.Y, q.Y)
+	copy(p.Z, q.Z)
+	copy(p.S, q.S)
+}
+
+// Meaning is what a point claims to be.
+type Meaning int
+
+const (
+	// Solution is a primal and dual optimum.
+	Solution Meaning = iota
+	// Infeasibility is y and z with A'y + G'z = 0 and b'y + h'z < 0.
+	// Its x and s are zero.
+	Infeasibility
+	// Unboundedness is x and s with Px = 0, Ax = 0, Gx + s = 0 and c'x < 0.
+	// Its y and z are zero.
+	Unboundedness
+)
+
+// Rewrite is a reversible change of a problem. The rewritten problem has the
+// same optimal value, constant included.
+type Rewrite interface {
+	// Restore takes a point of the rewritten problem to one of the problem
+	// before, with the same meaning. It may be called many times. It leaves p
+	// alone, though the result may share memory with p, and holds until the
+	// next call.
+	Restore(p Point, as Meaning) Point
+}
+
+// Zero returns a matrix with no entries.
+func Zero(rows, cols int) *linalg.Sparse {
+	return &linalg.Sparse{Rows: rows, Cols: cols, Start: make([]int, cols+1)}
+}

@@ -1,0 +1,60 @@
+package nappe
+
+import (
+	"io"
+	"time"
+
+	"github.com/nappe-solver/nappe/kkt"
+)
+
+// Options control a solve. The zero value of each field, like a nil *Options,
+// selects the default.
+type Options struct {
+	// Tolerance bounds the relative residuals and gap of an optimum, and the
+	// residual of a certificate. The default is 1e-8.
+	Tolerance float64
+	// MaxIterations is 200 by default.
+	MaxIterations int
+	// TimeLimit is unlimited by default.
+	TimeLimit time.Duration
+	// Threads caps the threads of a solve. The default is runtime.GOMAXPROCS(0).
+	Threads int
+
+	// Log receives a line for each iteration. Without it a solve is silent.
+	Log io.Writer
+	// Callback is called at each iteration, on the goroutine of the solve. If
+	// it returns false the solve ends as Interrupted.
+	Callback func(Progress) (proceed bool)
+
+	// Method selects a built-in Newton solver.
+	Method Method
+	// Newton replaces the built-in Newton solvers. It sees the problem exactly
+	// as given: nothing is presolved, rescaled or decomposed.
+	Newton kkt.Solver
+
+	// Start is a guess at the solution, such as the Point of an earlier Result.
+	// Any of its parts may be nil. S and Z are used as they are if they lie
+	// well inside the cones, and are moved inside otherwise.
+	Start *Point
+
+	// NoPresolve keeps every row and variable of the problem.
+	NoPresolve bool
+	// NoStructure turns off the search for dense, low-rank and chordal structure.
+	NoStructure bool
+}
+
+// Method names a built-in Newton solver.
+type Method string
+
+// The built-in Newton solvers.
+const (
+	// Automatic takes the one with the least estimated cost.
+	Automatic Method = ""
+	// SparseLDL factors a sparse quasi-definite matrix.
+	SparseLDL Method = "sparse-ldl"
+	// DenseCholesky factors the dense matrix P + G'W⁻¹W⁻ᵀG.
+	DenseCholesky Method = "dense-cholesky"
+	// Schur assembles the Schur complement of the PSD blocks from the sparsity
+	// of each constraint.
+	Schur Method = "schur"
+)

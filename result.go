@@ -1,0 +1,69 @@
+package nappe
+
+import (
+	"time"
+
+	"github.com/nappe-solver/nappe/internal/problem"
+)
+
+// Status is the outcome of a solve. Optimal and the two infeasible statuses
+// are given only after a check on the problem as the caller stated it.
+type Status string
+
+// The outcomes of a solve.
+const (
+	// Optimal: the point solves the problem and its dual to the tolerance.
+	Optimal = Status(problem.Optimal)
+	// PrimalInfeasible: Y and Z prove that no x meets the constraints, as
+	// A'y + G'z = 0 and b'y + h'z = −1, with z in the dual cones.
+	PrimalInfeasible = Status(problem.PrimalInfeasible)
+	// DualInfeasible: X and S are a ray along which the objective falls, as
+	// Px = 0, Ax = 0, Gx + s = 0 and c'x = −1, with s in the cones. If the
+	// problem is feasible, it is unbounded.
+	DualInfeasible = Status(problem.DualInfeasible)
+
+	// AlmostOptimal, AlmostPrimalInfeasible and AlmostDualInfeasible: the
+	// iterations stalled, and the same check passes at 1e-5.
+	AlmostOptimal          = Status(problem.AlmostOptimal)
+	AlmostPrimalInfeasible = Status(problem.AlmostPrimalInfeasible)
+	AlmostDualInfeasible   = Status(problem.AlmostDualInfeasible)
+
+	// IterationLimit, TimeLimit, Interrupted and NumericalError: the solve
+	// stopped short for that reason, and the point is its best iterate.
+	IterationLimit = Status(problem.IterationLimit)
+	TimeLimit      = Status(problem.TimeLimit)
+	Interrupted    = Status(problem.Interrupted)
+	NumericalError = Status(problem.NumericalError)
+)
+
+// Point holds the variables x and slacks s, and the dual variables y of the
+// equalities and z of the cones. At an optimum Px + A'y + G'z + c = 0.
+type Point struct {
+	X, Y, Z, S []float64
+}
+
+// Progress describes an iterate.
+type Progress struct {
+	// Iterations is the number of steps taken.
+	Iterations int
+	// Objective and DualObjective include the problem's constant.
+	Objective, DualObjective float64
+	// PrimalResidual, DualResidual and Gap are the relative measures that the
+	// tolerance bounds.
+	PrimalResidual, DualResidual, Gap float64
+	// Elapsed is the wall time since the solve began.
+	Elapsed time.Duration
+}
+
+// Result is the outcome of a solve.
+//
+// With a certificate, the other half of the Point is nil, the objectives and
+// the gap are NaN, and the residual of the certificate is in DualResidual (for
+// y and z) or PrimalResidual (for x and s).
+type Result struct {
+	Status Status
+	Point
+	Progress
+	// NewtonSolver names the Newton solver that was used.
+	NewtonSolver string
+}

@@ -1,0 +1,224 @@
+package dense
+
+import (
+	"slices"
+
+	"github.com/nappe-solver/nappe/internal/kernel"
+)
+
+// The product follows Goto and van de Geijn, "Anatomy of high-performance matrix multiplication"
+// (2008), by rows: a block of B stays in the L2 cache while strips of A pass through L1. An operand is
+// packed only if it is reused enough to repay the copy.
+const (
+	// slabDepth bounds the depth of one pass, so that a strip of A fits in half of the L1 cache.
+	slabDepth = 256
+	// blockEntries bounds a block of B to about half of a 512 KiB L2 cache.
+	blockEntries = 32 << 10
+	// bandRows bounds the rows of A that are packed at once, which then stay in the L3 cache.
+	bandRows = 1536
+	// nearEntries is the span up to which an operand is as fast in place as packed.
+	nearEntries = 8 << 10
+	// streamDepth is the depth of one pass over a large operand in place, with a row for each depth:
+	// about the number of streams that hardware prefetchers follow.
+	streamDepth = 16
+	// fewLanes is the number of lanes of one operand up to which the other is not worth packing.
+	fewLanes = 24
+	// fewVectors is the number of rows of A up to which dot products beat transposing B.
+	fewVectors = 4
+	// packDepth is the number of source rows packed at a time, again for the prefetchers.
+	packDepth = 16
+)
+
+// ones are the scales of an unweighted pack.
+var ones = slices.Repeat([]float64{1}, slabDepth)
+
+func (e *Engine) multiplySerial(p *product) {
+	m, n, k := p.c.Rows, p.c.Cols, p.depth
+	switch {
+	case p.weights != nil && slices.Contains(p.weights[:k], 0):
+		e.multiplyGathered(p)
+	case p.b.deep && p.a.deep && m <= fewVectors && k >= streamDepth && !p.upper:
+		e.multiplyByDots(p)
+	case k <= slabDepth && n*k <= nearEntries && (p.a.deep || k*p.a.stride <= nearEntries || k <= streamDepth):
+		e.pointAtA(p, false)
+		e.pointAtB(p, p.needsPackedB())
+		e.runBlock(p)
+	default:
+		e.multiplyBlocked(p)
+	}
+}
+
+func (p *product) needsPackedB() bool {
+	return p.b.deep || p.weights != nil || p.c.Rows > fewLanes && p.depth*p.b.stride > nearEntries
+}
+
+func (e *Engine) multiplyBlocked(p *product) {
+	m, n, k := p.c.Rows, p.c.Cols, p.depth
+	packB := p.needsPackedB()
+	packA := n > fewLanes && !p.a.deep && k*p.a.stride > nearEntries || n*min(k, slabDepth) > blockEntries
+	depth := slabDepth
+	if !packB && n > fewLanes && k*p.b.stride > blockEntries || !packA && !p.a.deep && m > fewLanes && k*p.a.stride > blockEntries {
+		depth = streamDepth
+	}
+	depth = evenStep(k, depth, 1)
+	rows := evenStep(m, bandRows, kernel.StripRows)
+	for start := 0; start < k && e.Err() == nil; start += depth {
+		slab := p.slab(start, min(depth, k-start))
+		if start > 0 {
+			slab.beta = 1
+		}
+		for i := 0; i < m; i += rows {
+			e.multiplyBand(slab.tile(i, 0, min(rows, m-i), n), packA, packB)
+		}
+	}
+}
+
+// multiplyBand takes A whole and B a block at a time.
+func (e *Engine) multiplyBand(p product, packA, packB bool) {
+	first := 0
+	if p.upper {
+		first = max(p.skew, 0)
+	}
+	n := p.c.Cols
+	if first >= n {
+		return
+	}
+	e.pointAtA(&p, packA)
+	cols := evenStep(n-first, blockEntries/p.depth, e.set.Width)
+	for j := first; j < n && e.Err() == nil; j += cols {
+		block := p.tile(0, j, p.c.Rows, min(cols, n-j))
+		e.pointAtB(&block, packB)
+		e.runBlock(&block)
+	}
+}
+
+func (e *Engine) runBlock(p *product) {
+	b := &e.block
+	b.Rows, b.Cols, b.Depth, b.Alpha, b.Beta = p.c.Rows, p.c.Cols, p.depth, p.alpha, p.beta
+	b.C, b.CRow, b.AAt, b.BAt, b.CAt = p.c.Data, p.c.Stride, 0, 0, 0
+	if p.upper {
+		e.set.MultiplyUpper(b, p.skew)
+	} else {
+		e.set.Multiply(b)
+	}
+}
+
+// pointAtA gives the kernel A, in place or packed.
+func (e *Engine) pointAtA(p *product, pack bool) {
+	b, a := &e.block, &p.a
+	switch {
+	case !pack:
+		b.A = a.data
+		b.ARow, b.ADepth = a.steps()
+		b.AStrip = kernel.StripRows * b.ARow
+	case a.deep:
+		packed := e.packedA.mat(p.c.Rows, p.depth)
+		packed.CopyFrom(a.stored(p.c.Rows, p.depth))
+		b.A, b.ARow, b.ADepth, b.AStrip = packed.Data, packed.Stride, 1, kernel.StripRows*packed.Stride
+	default:
+		b.A, b.AStrip = e.packedA.pack(a, p.c.Rows, p.depth, kernel.StripRows, nil)
+		b.ARow, b.ADepth = 1, kernel.StripRows
+	}
+}
+
+// pointAtB gives the kernel B, in place, or packed and weighted.
+func (e *Engine) pointAtB(p *product, pack bool) {
+	b, width := &e.block, e.set.Width
+	if pack {
+		b.B, b.BPanel = e.packedB.pack(&p.b, p.c.Cols, p.depth, width, p.weights)
+		b.BDepth = width
+	} else {
+		b.B, b.BDepth, b.BPanel = p.b.data, p.b.stride, width
+	}
+}
+
+// pack copies an operand, times the weights if any, into panels of width lanes, and returns them
+// with the distance between them.
+func (b *buffer) pack(o *operand, lanes, depth, width int, weights []float64) (packed []float64, panel int) {
+	panel = roundUp(depth*width, lineEntries) | lineEntries
+	packed = b.take(ceilDiv(lanes, width) * panel)
+	if o.deep {
+		for j, to := 0, 0; j < lanes; j, to = j+width, to+panel {
+			count := min(width, lanes-j)
+			kernel.Transpose(packed[to:], width, o.data[j*o.stride:], o.stride, count, depth)
+			if weights != nil {
+				kernel.Pack(packed[to:], width, panel, packed[to:], width, count, weights[:depth])
+			}
+		}
+		return packed, panel
+	}
+	for p := 0; p < depth; p += packDepth {
+		scales := ones
+		if weights != nil {
+			scales = weights[p:]
+		}
+		kernel.Pack(packed[p*width:], width, panel, o.data[p*o.stride:], o.stride, lanes, scales[:min(packDepth, depth-p)])
+	}
+	return packed, panel
+}
+
+// multiplyByDots reads B from memory once, in blocks that stay in cache for every row of A.
+func (e *Engine) multiplyByDots(p *product) {
+	p.scaleOnly()
+	depth := evenStep(p.depth, nearEntries/2, lineEntries)
+	cols := max(lineEntries/2, nearEntries/4/depth&^(lineEntries/2-1))
+	for j := 0; j < p.c.Cols; j += cols {
+		for start := 0; start < p.depth; start += depth {
+			for i := range p.c.Rows {
+				x := p.a.data[i*p.a.stride:][start:min(start+depth, p.depth)]
+				kernel.DotRows(p.alpha, p.b.data[j*p.b.stride+start:], p.b.stride, x, p.c.Row(i)[j:min(j+cols, p.c.Cols)])
+			}
+		}
+	}
+}
+
+// multiplyGathered copies the depths of nonzero weight together, a slab at a time.
+func (e *Engine) multiplyGathered(p *product) {
+	var chosen [slabDepth]int
+	slab, next := *p, 0
+	for next < p.depth && e.Err() == nil {
+		slab.weights = e.weights.take(min(slabDepth, p.depth))[:0]
+		for ; next < p.depth && len(slab.weights) < slabDepth; next++ {
+			if w := p.weights[next]; w != 0 {
+				chosen[len(slab.weights)] = next
+				slab.weights = append(slab.weights, w)
+			}
+		}
+		slab.depth = len(slab.weights)
+		if slab.depth > 0 {
+			e.gather(&slab, p, chosen[:slab.depth])
+		}
+		e.multiply(&slab)
+		slab.beta = 1
+	}
+}
+
+// gather points slab at copies of p's chosen depths. On the diagonal one copy serves as both factors.
+func (e *Engine) gather(slab, p *product, chosen []int) {
+	m, n := p.c.Rows, p.c.Cols
+	if p.skew == 0 {
+		slab.a = p.a.gather(e.gathered.take(max(m, n)*len(chosen)), chosen)
+		slab.b = slab.a
+		return
+	}
+	room := e.gathered.take((m + n) * len(chosen))
+	slab.a, slab.b = p.a.gather(room[:m*len(chosen)], chosen), p.b.gather(room[m*len(chosen):], chosen)
+}
+
+// gather fills room with the chosen depths of as many lanes as it holds.
+func (o *operand) gather(room []float64, chosen []int) operand {
+	lanes := len(room) / len(chosen)
+	if !o.deep {
+		for q, p := range chosen {
+			copy(room[q*lanes:][:lanes], o.data[p*o.stride:])
+		}
+		return operand{room, lanes, false}
+	}
+	for l := range lanes {
+		from, to := o.data[l*o.stride:], room[l*len(chosen):]
+		for q, p := range chosen {
+			to[q] = from[p]
+		}
+	}
+	return operand{room, len(chosen), true}
+}

@@ -1,4 +1,4 @@
-//go:build amd64 && !purego
+//go:build (amd64 || arm64) && !purego
 
 package kernel
 
@@ -38,3 +38,9 @@ func symmetricRowsVector(a *float64, stride, rows, cols int, alpha float64, x, y
 
 //go:noescape
 func transposeVector(dst *float64, dstStride int, src *float64, srcStride, rows, cols int)
+
+//go:noescape
+func pack6Vector(dst *float64, panel int, src *float64, stride, rows, cols int, scales *float64)
+
+//go:noescape
+func pack8Vector(dst *float64, panel int, src *float64, stride, rows, cols int, scales *float64)

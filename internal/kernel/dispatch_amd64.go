@@ -23,7 +23,7 @@ func (s Set) strip(b *Block) {
 	case avx512:
 		stripAVX512(b)
 	default:
-		stripPlain(b, s.Width, 0)
+		stripPlain(b, s.Width)
 	}
 }
 
@@ -47,12 +47,6 @@ func stripAVX2(b *Block)
 
 //go:noescape
 func stripAVX512(b *Block)
-
-//go:noescape
-func pack6Vector(dst *float64, panel int, src *float64, stride, rows, cols int, scales *float64)
-
-//go:noescape
-func pack8Vector(dst *float64, panel int, src *float64, stride, rows, cols int, scales *float64)
 
 //go:noescape
 func pack32Vector(dst *float64, panel int, src *float64, stride, rows, cols int, scales *float64)

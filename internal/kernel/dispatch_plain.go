@@ -1,4 +1,4 @@
-//go:build !amd64 || purego
+//go:build !(amd64 || arm64) || purego
 
 package kernel
 
@@ -6,7 +6,7 @@ const hasVectors = false
 
 func vectorSets() []Set { return nil }
 
-func (s Set) strip(b *Block) { stripPlain(b, s.Width, 0) }
+func (s Set) strip(b *Block) { stripPlain(b, s.Width) }
 
 func packVector(*float64, int, int, *float64, int, int, int, *float64) bool { return false }
 

@@ -1,8 +1,8 @@
 package kernel
 
 // Pack copies the len(scales)×cols matrix src, with row p times scales[p], into panels of the given
-// width: entry (p, j) goes to dst[j/width*panel + p*width + j%width]. The last panel's padding is
-// overwritten.
+// width: entry (p, j) goes to dst[j/width*panel + p*width + j%width]. The last panel's padding may
+// be overwritten.
 func Pack(dst []float64, width, panel int, src []float64, stride, cols int, scales []float64) {
 	rows := len(scales)
 	if rows == 0 || cols == 0 {

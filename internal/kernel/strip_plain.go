@@ -1,9 +1,9 @@
 package kernel
 
-// stripPlain is the plain Go twin of the strip kernel, for the columns from first on.
-func stripPlain(b *Block, width, first int) {
+// stripPlain is the plain Go twin of the strip kernel.
+func stripPlain(b *Block, width int) {
 	var tile [StripRows][lanes]float64
-	for j := first; j < b.Cols; j += lanes {
+	for j := 0; j < b.Cols; j += lanes {
 		count, column := min(lanes, b.Cols-j), b.BAt+j/width*b.BPanel+j%width
 		for i := range b.height {
 			tile[i] = b.rowSums(b.AAt+i*b.ARow, column, count)

@@ -20,6 +20,19 @@ const (
 	stripRows = 6  // kernel.StripRows
 )
 
+// The signatures of the kernels, on every architecture.
+const (
+	dotSignature         = "func(x, y *float64, n int) float64"
+	maxAbsSignature      = "func(x *float64, n int) float64"
+	elementwiseSignature = "func(dst, x, y *float64, n int)"
+	scaleSignature       = "func(dst, x *float64, n int, alpha float64)"
+	combineSignature     = "func(dst, x, y *float64, n int, alpha, beta float64)"
+	matvecSignature      = "func(a *float64, stride, rows, cols int, alpha float64, x, y *float64)"
+	packSignature        = "func(dst *float64, panel int, src *float64, stride, rows, cols int, scales *float64)"
+	transposeSignature   = "func(dst *float64, dstStride int, src *float64, srcStride, rows, cols int)"
+	stripSignature       = "func(b *struct{})"
+)
+
 // files maps each generated file to the function that produces it.
 var files = map[string]func() ([]byte, error){
 	"strip_avx2_amd64.s":   withAvo(avx2.strip),
@@ -27,6 +40,9 @@ var files = map[string]func() ([]byte, error){
 	"vector_amd64.s":       withAvo(vectorKernels),
 	"matvec_amd64.s":       withAvo(matvecKernels),
 	"pack_amd64.s":         withAvo(packKernels),
+	"strip_arm64.s":        withNEON((*arm).strip),
+	"vector_arm64.s":       withNEON((*arm).vectorKernels),
+	"matrix_arm64.s":       withNEON((*arm).matrixKernels),
 }
 
 func main() {

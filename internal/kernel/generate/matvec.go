@@ -28,7 +28,7 @@ func matvecKernels(x *x86) {
 }
 
 func (g *matvec) emit(name string, numbers mem) {
-	g.begin(name, "func(a *float64, stride, rows, cols int, alpha float64, x, y *float64)")
+	g.begin(name, matvecSignature)
 	symmetric := g.dot && g.axpy
 	top, rows, cols, x, y := g.arg("a"), g.arg("rows"), g.arg("cols"), g.arg("x"), g.arg("y")
 	g.stride = g.byteArg("stride")

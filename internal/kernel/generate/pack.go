@@ -18,8 +18,7 @@ func packKernels(x *x86) {
 // pack emits the copy of scaled rows into panels of the given width. The last panel is padded with zeros.
 func (x *x86) pack(width int, numbers mem) {
 	const factor, value, limit = 0, 1, 2
-	x.begin(fmt.Sprintf("pack%dVector", width),
-		"func(dst *float64, panel int, src *float64, stride, rows, cols int, scales *float64)")
+	x.begin(fmt.Sprintf("pack%dVector", width), packSignature)
 	dst, panel, src, stride, cols := x.arg("dst"), x.byteArg("panel"), x.arg("src"), x.byteArg("stride"), x.arg("cols")
 	onePanel := func(masked bool) {
 		to, from, scale := x.copyOf(dst), x.copyOf(src), x.arg("scales")
@@ -58,7 +57,7 @@ func (x *x86) pack(width int, numbers mem) {
 
 // transpose emits the transposition of a matrix of at least 4×4, in blocks of that size.
 func (x *x86) transpose() {
-	x.begin("transposeVector", "func(dst *float64, dstStride int, src *float64, srcStride, rows, cols int)")
+	x.begin("transposeVector", transposeSignature)
 	dst, dstStride, src, srcStride := x.arg("dst"), x.byteArg("dstStride"), x.arg("src"), x.byteArg("srcStride")
 	dstStride3, srcStride3 := x.address(indexed(dstStride, dstStride, 2)), x.address(indexed(srcStride, srcStride, 2))
 	x.overlapping(x.arg("rows"), src, srcStride, dst, func() {

@@ -74,7 +74,7 @@ func (g *stripper) aRow(a gp, r int) mem {
 
 func (s isa) strip(x *x86) {
 	g := &stripper{x86: x, isa: s, numbers: x.laneNumbers(s.lanes)}
-	x.begin("strip"+s.name, "func(b *struct{})")
+	x.begin("strip"+s.name, stripSignature)
 	x.Attributes(0) // the frame is too large to go without a stack check
 	g.prologue()
 	dispatch, done := x.label("dispatch"), x.label("done")

@@ -8,15 +8,6 @@ import "github.com/mmcloughlin/avo/operand"
 // vectorUnroll is the number of vectors in flight, which hides the latency of a reduction.
 const vectorUnroll = 4
 
-// The signatures of the level-1 kernels, on every architecture.
-const (
-	dotSignature         = "func(x, y *float64, n int) float64"
-	maxAbsSignature      = "func(x *float64, n int) float64"
-	elementwiseSignature = "func(dst, x, y *float64, n int)"
-	scaleSignature       = "func(dst, x *float64, n int, alpha float64)"
-	combineSignature     = "func(dst, x, y *float64, n int, alpha, beta float64)"
-)
-
 const unordered = operand.U8(3) // the VCMPPD predicate "either is NaN"
 
 func vectorKernels(x *x86) {

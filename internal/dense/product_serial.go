@@ -26,7 +26,11 @@ const (
 	// fewVectors is the number of rows of A up to which dot products beat transposing B.
 	fewVectors = 4
 	// packDepth is the number of source rows packed at a time, again for the prefetchers.
-	packDepth = 16
+	packDepth = 8
+	// With rows of up to tallWidth entries, reading B takes a good part of the time. The next slab is then
+	// prefetched during this one, and slabs of tallDepth leave room for it in the L2 cache.
+	tallWidth = 512
+	tallDepth = 128
 )
 
 // ones are the scales of an unweighted pack.
@@ -52,13 +56,30 @@ func (p *product) needsPackedB() bool {
 	return p.b.deep || p.weights != nil || p.c.Rows > fewLanes && p.depth*p.b.stride > nearEntries
 }
 
+// needsPackedA reports whether A is scattered and used for several tiles, or used for several blocks of B.
+func (p *product) needsPackedA() bool {
+	scattered := !p.a.deep && p.depth*p.a.stride > nearEntries
+	return scattered && p.c.Cols > fewLanes || p.c.Cols*min(p.depth, slabDepth) > blockEntries
+}
+
+// streams reports whether an operand in place has long rows, one for each depth, that come from memory.
+func (o *operand) streams(lanes, depth int) bool {
+	return !o.deep && lanes > fewLanes && depth*o.stride > blockEntries
+}
+
+// tall reports whether the product runs down a long B with short rows.
+func (p *product) tall() bool {
+	side := max(p.c.Rows, p.b.stride)
+	return !p.b.deep && side <= tallWidth && p.depth > max(slabDepth, deepRatio*side)
+}
+
 func (e *Engine) multiplyBlocked(p *product) {
 	m, n, k := p.c.Rows, p.c.Cols, p.depth
-	packB := p.needsPackedB()
-	packA := n > fewLanes && !p.a.deep && k*p.a.stride > nearEntries || n*min(k, slabDepth) > blockEntries
-	depth := slabDepth
-	if !packB && n > fewLanes && k*p.b.stride > blockEntries || !packA && !p.a.deep && m > fewLanes && k*p.a.stride > blockEntries {
-		depth = streamDepth
+	packA, packB, tall, depth := p.needsPackedA(), p.needsPackedB(), p.tall(), slabDepth
+	if !packA && p.a.streams(m, k) || !packB && p.b.streams(n, k) {
+		depth, tall = streamDepth, false
+	} else if tall {
+		depth = tallDepth
 	}
 	depth = evenStep(k, depth, 1)
 	rows := evenStep(m, bandRows, kernel.StripRows)
@@ -67,10 +88,15 @@ func (e *Engine) multiplyBlocked(p *product) {
 		if start > 0 {
 			slab.beta = 1
 		}
+		e.block.Next = nil
+		if next := start + depth; tall && next < k {
+			e.block.Next = p.b.data[next*p.b.stride : min((next+depth)*p.b.stride, len(p.b.data))]
+		}
 		for i := 0; i < m; i += rows {
 			e.multiplyBand(slab.tile(i, 0, min(rows, m-i), n), packA, packB)
 		}
 	}
+	e.block.Next = nil
 }
 
 // multiplyBand takes A whole and B a block at a time.

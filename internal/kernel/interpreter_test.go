@@ -206,6 +206,14 @@ func (m *machine) integerStep(name string, from, to argument) {
 	case "CMPQ":
 		m.flags = value(from) - value(to)
 		return
+	case "TESTQ":
+		m.flags = value(from) & value(to)
+		return
+	case "CMOVQLT":
+		if m.flags < 0 {
+			m.general[to.name] = value(from)
+		}
+		return
 	case "MOVQ":
 		result = value(from)
 	case "LEAQ":
@@ -245,8 +253,15 @@ func (m *machine) vectorStep(name string, args []argument) {
 		m.move(name, args)
 	case "VBROADCASTSD", "VPBROADCASTQ":
 		m.setLanes(args[1], func(int) uint64 { return m.get(args[0], 0) })
-	case "VMOVQ":
-		m.vectors[args[1].number] = vector{m.get(args[0], 0)}
+	case "VMOVQ", "VMOVSD":
+		if args[1].kind == 'M' {
+			*m.cell(args[1], 0, true) = m.get(args[0], 0)
+		} else {
+			m.vectors[args[1].number] = vector{m.get(args[0], 0)}
+		}
+	case "VFMADD231SD":
+		sum := &m.vectors[args[2].number]
+		*sum = vector{arithmetic("VFMADD231PD", m.get(args[1], 0), m.get(args[0], 0), sum[0]), sum[1]}
 	default:
 		// Go's operands are in the reverse of Intel's order: second source, first source, destination.
 		second, first, to := args[0], args[1], args[2]
@@ -303,21 +318,11 @@ func arithmetic(name string, first, second, old uint64) uint64 {
 		return math.Float64bits(math.FMA(-x, y, z))
 	case "VXORPD":
 		return first ^ second
-	case "VPANDN":
-		return ^first & second
-	case "VPSUBQ":
-		return first - second
-	case "VPCMPEQQ":
-		return allOnes(first == second)
 	case "VPCMPGTQ":
-		return allOnes(int64(first) > int64(second))
+		if int64(first) > int64(second) {
+			return math.MaxUint64
+		}
+		return 0
 	}
 	panic("unknown instruction " + name)
-}
-
-func allOnes(condition bool) uint64 {
-	if condition {
-		return math.MaxUint64
-	}
-	return 0
 }

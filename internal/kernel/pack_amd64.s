@@ -40,40 +40,43 @@ DATA laneNumbers<>+248(SB)/8, $0x000000000000001f
 GLOBL laneNumbers<>(SB), RODATA|NOPTR, $256
 
 // func pack6Vector(dst *float64, panel int, src *float64, stride int, rows int, cols int, scales *float64)
-// Requires: AVX, AVX2
+// Requires: AVX, AVX2, MMX+
 TEXT ·pack6Vector(SB), NOSPLIT, $0-56
-	MOVQ dst+0(FP), AX
-	MOVQ panel+8(FP), CX
-	SHLQ $0x03, CX
-	MOVQ src+16(FP), DX
-	MOVQ stride+24(FP), BX
-	SHLQ $0x03, BX
-	MOVQ cols+40(FP), SI
-	SUBQ $+6, SI
-	JLT  skip1
+	MOVQ  dst+0(FP), AX
+	MOVQ  panel+8(FP), CX
+	SHLQ  $0x03, CX
+	MOVQ  src+16(FP), DX
+	MOVQ  stride+24(FP), BX
+	SHLQ  $0x03, BX
+	MOVQ  cols+40(FP), SI
+	MOVQ  rows+32(FP), DI
+	IMULQ BX, DI
+	SUBQ  $+6, SI
+	JLT   skip1
 
 loop2:
-	MOVQ AX, DI
-	MOVQ DX, R8
-	MOVQ scales+48(FP), R9
-	MOVQ rows+32(FP), R10
-	SUBQ $+1, R10
+	MOVQ AX, R8
+	MOVQ DX, R9
+	MOVQ scales+48(FP), R10
+	MOVQ rows+32(FP), R11
+	SUBQ $+1, R11
 	JLT  skip3
 
 loop4:
-	VBROADCASTSD (R9), Y0
-	VMULPD       (R8), Y0, Y1
-	VMOVUPD      Y1, (DI)
-	VMULPD       32(R8), X0, X1
-	VMOVUPD      X1, 32(DI)
-	ADDQ         $+8, R9
-	ADDQ         $+48, DI
-	ADDQ         BX, R8
-	SUBQ         $+1, R10
+	VBROADCASTSD (R10), Y0
+	PREFETCHT1   (R9)(DI*1)
+	VMULPD       (R9), Y0, Y1
+	VMOVUPD      Y1, (R8)
+	VMULPD       32(R9), X0, X1
+	VMOVUPD      X1, 32(R8)
+	ADDQ         $+8, R10
+	ADDQ         $+48, R8
+	ADDQ         BX, R9
+	SUBQ         $+1, R11
 	JGE          loop4
 
 skip3:
-	ADDQ $+1, R10
+	ADDQ $+1, R11
 	ADDQ CX, AX
 	ADDQ $+48, DX
 	SUBQ $+6, SI
@@ -94,6 +97,7 @@ loop7:
 	VBROADCASTSD (DX), Y0
 	VPCMPGTQ     laneNumbers<>+0(SB), Y2, Y1
 	VMASKMOVPD   (CX), Y1, Y1
+	PREFETCHT1   (CX)(DI*1)
 	VMULPD       Y1, Y0, Y1
 	VMOVUPD      Y1, (AX)
 	VPCMPGTQ     laneNumbers<>+32(SB), X2, X1
@@ -114,40 +118,43 @@ skip5:
 	RET
 
 // func pack8Vector(dst *float64, panel int, src *float64, stride int, rows int, cols int, scales *float64)
-// Requires: AVX, AVX2
+// Requires: AVX, AVX2, MMX+
 TEXT ·pack8Vector(SB), NOSPLIT, $0-56
-	MOVQ dst+0(FP), AX
-	MOVQ panel+8(FP), CX
-	SHLQ $0x03, CX
-	MOVQ src+16(FP), DX
-	MOVQ stride+24(FP), BX
-	SHLQ $0x03, BX
-	MOVQ cols+40(FP), SI
-	SUBQ $+8, SI
-	JLT  skip1
+	MOVQ  dst+0(FP), AX
+	MOVQ  panel+8(FP), CX
+	SHLQ  $0x03, CX
+	MOVQ  src+16(FP), DX
+	MOVQ  stride+24(FP), BX
+	SHLQ  $0x03, BX
+	MOVQ  cols+40(FP), SI
+	MOVQ  rows+32(FP), DI
+	IMULQ BX, DI
+	SUBQ  $+8, SI
+	JLT   skip1
 
 loop2:
-	MOVQ AX, DI
-	MOVQ DX, R8
-	MOVQ scales+48(FP), R9
-	MOVQ rows+32(FP), R10
-	SUBQ $+1, R10
+	MOVQ AX, R8
+	MOVQ DX, R9
+	MOVQ scales+48(FP), R10
+	MOVQ rows+32(FP), R11
+	SUBQ $+1, R11
 	JLT  skip3
 
 loop4:
-	VBROADCASTSD (R9), Y0
-	VMULPD       (R8), Y0, Y1
-	VMOVUPD      Y1, (DI)
-	VMULPD       32(R8), Y0, Y1
-	VMOVUPD      Y1, 32(DI)
-	ADDQ         $+8, R9
-	ADDQ         $+64, DI
-	ADDQ         BX, R8
-	SUBQ         $+1, R10
+	VBROADCASTSD (R10), Y0
+	PREFETCHT1   (R9)(DI*1)
+	VMULPD       (R9), Y0, Y1
+	VMOVUPD      Y1, (R8)
+	VMULPD       32(R9), Y0, Y1
+	VMOVUPD      Y1, 32(R8)
+	ADDQ         $+8, R10
+	ADDQ         $+64, R8
+	ADDQ         BX, R9
+	SUBQ         $+1, R11
 	JGE          loop4
 
 skip3:
-	ADDQ $+1, R10
+	ADDQ $+1, R11
 	ADDQ CX, AX
 	ADDQ $+64, DX
 	SUBQ $+8, SI
@@ -168,6 +175,7 @@ loop7:
 	VBROADCASTSD (DX), Y0
 	VPCMPGTQ     laneNumbers<>+0(SB), Y2, Y1
 	VMASKMOVPD   (CX), Y1, Y1
+	PREFETCHT1   (CX)(DI*1)
 	VMULPD       Y1, Y0, Y1
 	VMOVUPD      Y1, (AX)
 	VPCMPGTQ     laneNumbers<>+32(SB), Y2, Y1
@@ -188,52 +196,58 @@ skip5:
 	RET
 
 // func pack32Vector(dst *float64, panel int, src *float64, stride int, rows int, cols int, scales *float64)
-// Requires: AVX, AVX2
+// Requires: AVX, AVX2, MMX+
 TEXT ·pack32Vector(SB), NOSPLIT, $0-56
-	MOVQ dst+0(FP), AX
-	MOVQ panel+8(FP), CX
-	SHLQ $0x03, CX
-	MOVQ src+16(FP), DX
-	MOVQ stride+24(FP), BX
-	SHLQ $0x03, BX
-	MOVQ cols+40(FP), SI
-	SUBQ $+32, SI
-	JLT  skip1
+	MOVQ  dst+0(FP), AX
+	MOVQ  panel+8(FP), CX
+	SHLQ  $0x03, CX
+	MOVQ  src+16(FP), DX
+	MOVQ  stride+24(FP), BX
+	SHLQ  $0x03, BX
+	MOVQ  cols+40(FP), SI
+	MOVQ  rows+32(FP), DI
+	IMULQ BX, DI
+	SUBQ  $+32, SI
+	JLT   skip1
 
 loop2:
-	MOVQ AX, DI
-	MOVQ DX, R8
-	MOVQ scales+48(FP), R9
-	MOVQ rows+32(FP), R10
-	SUBQ $+1, R10
+	MOVQ AX, R8
+	MOVQ DX, R9
+	MOVQ scales+48(FP), R10
+	MOVQ rows+32(FP), R11
+	SUBQ $+1, R11
 	JLT  skip3
 
 loop4:
-	VBROADCASTSD (R9), Y0
-	VMULPD       (R8), Y0, Y1
-	VMOVUPD      Y1, (DI)
-	VMULPD       32(R8), Y0, Y1
-	VMOVUPD      Y1, 32(DI)
-	VMULPD       64(R8), Y0, Y1
-	VMOVUPD      Y1, 64(DI)
-	VMULPD       96(R8), Y0, Y1
-	VMOVUPD      Y1, 96(DI)
-	VMULPD       128(R8), Y0, Y1
-	VMOVUPD      Y1, 128(DI)
-	VMULPD       160(R8), Y0, Y1
-	VMOVUPD      Y1, 160(DI)
-	VMULPD       192(R8), Y0, Y1
-	VMOVUPD      Y1, 192(DI)
-	VMULPD       224(R8), Y0, Y1
-	VMOVUPD      Y1, 224(DI)
-	ADDQ         $+8, R9
-	ADDQ         $+256, DI
-	ADDQ         BX, R8
-	SUBQ         $+1, R10
+	VBROADCASTSD (R10), Y0
+	PREFETCHT1   (R9)(DI*1)
+	VMULPD       (R9), Y0, Y1
+	VMOVUPD      Y1, (R8)
+	VMULPD       32(R9), Y0, Y1
+	VMOVUPD      Y1, 32(R8)
+	PREFETCHT1   64(R9)(DI*1)
+	VMULPD       64(R9), Y0, Y1
+	VMOVUPD      Y1, 64(R8)
+	VMULPD       96(R9), Y0, Y1
+	VMOVUPD      Y1, 96(R8)
+	PREFETCHT1   128(R9)(DI*1)
+	VMULPD       128(R9), Y0, Y1
+	VMOVUPD      Y1, 128(R8)
+	VMULPD       160(R9), Y0, Y1
+	VMOVUPD      Y1, 160(R8)
+	PREFETCHT1   192(R9)(DI*1)
+	VMULPD       192(R9), Y0, Y1
+	VMOVUPD      Y1, 192(R8)
+	VMULPD       224(R9), Y0, Y1
+	VMOVUPD      Y1, 224(R8)
+	ADDQ         $+8, R10
+	ADDQ         $+256, R8
+	ADDQ         BX, R9
+	SUBQ         $+1, R11
 	JGE          loop4
 
 skip3:
-	ADDQ $+1, R10
+	ADDQ $+1, R11
 	ADDQ CX, AX
 	ADDQ $+256, DX
 	SUBQ $+32, SI
@@ -254,6 +268,7 @@ loop7:
 	VBROADCASTSD (DX), Y0
 	VPCMPGTQ     laneNumbers<>+0(SB), Y2, Y1
 	VMASKMOVPD   (CX), Y1, Y1
+	PREFETCHT1   (CX)(DI*1)
 	VMULPD       Y1, Y0, Y1
 	VMOVUPD      Y1, (AX)
 	VPCMPGTQ     laneNumbers<>+32(SB), Y2, Y1
@@ -262,6 +277,7 @@ loop7:
 	VMOVUPD      Y1, 32(AX)
 	VPCMPGTQ     laneNumbers<>+64(SB), Y2, Y1
 	VMASKMOVPD   64(CX), Y1, Y1
+	PREFETCHT1   64(CX)(DI*1)
 	VMULPD       Y1, Y0, Y1
 	VMOVUPD      Y1, 64(AX)
 	VPCMPGTQ     laneNumbers<>+96(SB), Y2, Y1
@@ -270,6 +286,7 @@ loop7:
 	VMOVUPD      Y1, 96(AX)
 	VPCMPGTQ     laneNumbers<>+128(SB), Y2, Y1
 	VMASKMOVPD   128(CX), Y1, Y1
+	PREFETCHT1   128(CX)(DI*1)
 	VMULPD       Y1, Y0, Y1
 	VMOVUPD      Y1, 128(AX)
 	VPCMPGTQ     laneNumbers<>+160(SB), Y2, Y1
@@ -278,6 +295,7 @@ loop7:
 	VMOVUPD      Y1, 160(AX)
 	VPCMPGTQ     laneNumbers<>+192(SB), Y2, Y1
 	VMASKMOVPD   192(CX), Y1, Y1
+	PREFETCHT1   192(CX)(DI*1)
 	VMULPD       Y1, Y0, Y1
 	VMOVUPD      Y1, 192(AX)
 	VPCMPGTQ     laneNumbers<>+224(SB), Y2, Y1

@@ -6,6 +6,15 @@ const StripRows = 6
 // noSkew puts the diagonal so far left that it cuts no tile.
 const noSkew = -StripRows
 
+const (
+	entryBytes = 8
+	cacheLine  = 64
+	// prefetchDepth is the depth that a whole tile covers between two prefetches.
+	prefetchDepth = 4
+	// stripPrefetch is the bytes between them at which twelve tiles fetch the next strip of A.
+	stripPrefetch = 16
+)
+
 // Block describes C = Alpha·A·B + Beta·C, where C is Rows×Cols and A is Rows×Depth. With w the Width
 // of the Set,
 //
@@ -25,6 +34,11 @@ type Block struct {
 	Alpha, Beta               float64
 	// Inverse holds the reciprocals of the diagonal for Solve.
 	Inverse [StripRows]float64
+	// Next, if not empty, is memory to prefetch during the block, in place of each next strip of A.
+	Next []float64
+
+	ahead              []float64 // what the strip prefetches
+	aheadAt, aheadStep int       // from which entry, and how many bytes apart
 
 	height int // rows of the current strip
 	skew   int // row i of the strip is written from column i + skew
@@ -66,11 +80,11 @@ func (s Set) String() string {
 func (s Set) Multiply(b *Block) {
 	b.check(s.Width, b.Depth)
 	b.skew, b.solve = noSkew, 0
+	b.planPrefetch(s.Width, 1)
 	for left := b.Rows; left > 0; left -= StripRows {
 		b.height = min(left, StripRows)
 		s.strip(b)
-		b.AAt += b.AStrip
-		b.CAt += StripRows * b.CRow
+		b.nextStrip(s.Width)
 	}
 }
 
@@ -78,13 +92,35 @@ func (s Set) Multiply(b *Block) {
 func (s Set) MultiplyUpper(b *Block, skew int) {
 	b.check(s.Width, b.Depth)
 	b.skew, b.solve = skew, 0
+	b.planPrefetch(s.Width, 2)
 	for left := b.Rows; left > 0 && b.skew < b.Cols; left -= StripRows {
 		b.skipLower(s.Width)
 		b.height = min(left, StripRows)
 		s.strip(b)
-		b.AAt += b.AStrip
-		b.CAt += StripRows * b.CRow
+		b.nextStrip(s.Width)
 		b.skew += StripRows
+	}
+}
+
+// planPrefetch spreads the prefetching of Next over the given fraction of the tiles.
+func (b *Block) planPrefetch(width, fraction int) {
+	if len(b.Next) == 0 {
+		b.ahead, b.aheadAt, b.aheadStep = b.A, b.AAt+b.AStrip, stripPrefetch
+		return
+	}
+	steps := b.Rows / StripRows * b.prefetches(width) / fraction
+	b.ahead, b.aheadAt, b.aheadStep = b.Next, 0, min(cacheLine, entryBytes*len(b.Next)/(steps+1)+1)
+}
+
+func (b *Block) prefetches(width int) int { return b.Cols / width * (b.Depth / prefetchDepth) }
+
+func (b *Block) nextStrip(width int) {
+	b.AAt += b.AStrip
+	b.CAt += StripRows * b.CRow
+	if len(b.Next) == 0 {
+		b.aheadAt += b.AStrip
+	} else {
+		b.aheadAt += b.prefetches(width) * b.aheadStep / entryBytes
 	}
 }
 
@@ -108,6 +144,7 @@ func (b *Block) skipLower(width int) {
 func (s Set) Solve(b *Block) {
 	b.check(s.Width, b.Depth+b.Rows)
 	b.height, b.skew, b.solve = b.Rows, noSkew, 1
+	b.planPrefetch(s.Width, 1)
 	s.strip(b)
 }
 
@@ -117,7 +154,7 @@ func (b *Block) check(width, aDepth int) {
 	checkCorners(b.A, b.AAt, int(last/StripRows)*b.AStrip+int(last%StripRows)*b.ARow, (aDepth-1)*b.ADepth)
 	checkCorners(b.C, b.CAt, int(last)*b.CRow, b.Cols-1)
 	across := b.Cols - 1
-	if b.BPanel != width {
+	if b.BPanel != width && across >= width {
 		across = across/width*b.BPanel + across%width
 	}
 	if b.Depth > 0 {

@@ -12,7 +12,7 @@ DATA laneNumbers<>+24(SB)/8, $0x0000000000000003
 GLOBL laneNumbers<>(SB), RODATA|NOPTR, $32
 
 // func stripAVX2(b *struct{})
-// Requires: AVX, AVX2, FMA3, MMX+
+// Requires: AVX, AVX2, CMOV, FMA3, MMX+
 TEXT ·stripAVX2(SB), $392-8
 	MOVQ b+0(FP), AX
 	MOVQ Block_skew+0(AX), CX
@@ -24,12 +24,9 @@ TEXT ·stripAVX2(SB), $392-8
 	MOVQ Block_CAt+0(AX), BX
 	LEAQ (DX)(BX*8), DX
 	MOVQ Block_Cols+0(AX), BX
-	MOVQ Block_A+0(AX), SI
-	MOVQ Block_AAt+0(AX), DI
+	MOVQ Block_ahead+0(AX), SI
+	MOVQ Block_aheadAt+0(AX), DI
 	LEAQ (SI)(DI*8), SI
-	MOVQ Block_AStrip+0(AX), DI
-	SHLQ $0x03, DI
-	ADDQ DI, SI
 
 dispatch1:
 	CMPQ Block_height+0(AX), $+6
@@ -81,7 +78,7 @@ dispatch1:
 
 loop8:
 	PREFETCHT1   (SI)
-	ADDQ         $+16, SI
+	ADDQ         Block_aheadStep+0(AX), SI
 	VMOVUPD      (R13), Y1
 	VMOVUPD      32(R13), Y2
 	VBROADCASTSD (DI), Y0
@@ -2468,52 +2465,65 @@ skip113:
 	JMP        next3
 
 diagonal4:
-	VBROADCASTSD Block_Beta+0(AX), Y2
-	MOVQ         $+0, DI
+	VBROADCASTSD Block_Beta+0(AX), Y0
+	LEAQ         (SP), DI
+	MOVQ         DX, R8
+	MOVQ         384(SP), R9
+	MOVQ         $+8, R10
+	CMPQ         BX, R10
+	CMOVQLT      BX, R10
+	MOVQ         Block_height+0(AX), R11
+	SUBQ         $+1, R11
+	JLT          skip114
 
-column114:
-	MOVQ         BX, R8
-	SUBQ         DI, R8
-	JLE          next3
-	VMOVQ        R8, X1
-	VPBROADCASTQ X1, Y1
-	VPCMPGTQ     laneNumbers<>+0(SB), Y1, Y1
-	MOVQ         384(SP), R8
-	SUBQ         DI, R8
-	VMOVQ        R8, X0
-	VPBROADCASTQ X0, Y0
-	VPCMPEQQ     Y6, Y6, Y6
-	LEAQ         (SP)(DI*8), R9
-	LEAQ         (DX)(DI*8), R10
-	MOVQ         Block_height+0(AX), R8
-	SUBQ         $+1, R8
-	JLT          skip115
+loop115:
+	MOVQ    $+0, R12
+	CMPQ    R12, R9
+	CMOVQLT R9, R12
 
-loop116:
-	VPCMPGTQ    laneNumbers<>+0(SB), Y0, Y3
-	VPANDN      Y1, Y3, Y15
-	VMOVUPD     (R9), Y4
-	MOVQ        Block_Beta+0(AX), R11
-	ADDQ        R11, R11
-	JEQ         skip117
-	VMASKMOVPD  (R10), Y15, Y5
-	VFMADD231PD Y5, Y2, Y4
+entry116:
+	TESTQ       $+3, R12
+	JNE         skip117
+	LEAQ        4(R12), R13
+	CMPQ        R10, R13
+	JLT         skip118
+	VMOVUPD     (DI)(R12*8), Y1
+	MOVQ        Block_Beta+0(AX), R13
+	ADDQ        R13, R13
+	JEQ         skip119
+	VFMADD231PD (R8)(R12*8), Y0, Y1
 
+skip119:
+	VMOVUPD Y1, (R8)(R12*8)
+	ADDQ    $+4, R12
+	JMP     entry116
+
+skip118:
 skip117:
-	VMASKMOVPD Y4, Y15, (R10)
-	VPSUBQ     Y6, Y0, Y0
-	ADDQ       $+64, R9
-	MOVQ       Block_CRow+0(AX), R11
-	SHLQ       $0x03, R11
-	ADDQ       R11, R10
-	SUBQ       $+1, R8
-	JGE        loop116
+	CMPQ        R12, R10
+	JGE         skip120
+	VMOVSD      (DI)(R12*8), X1
+	MOVQ        Block_Beta+0(AX), R13
+	ADDQ        R13, R13
+	JEQ         skip121
+	VFMADD231SD (R8)(R12*8), X0, X1
 
-skip115:
-	ADDQ $+1, R8
-	ADDQ $+4, DI
-	CMPQ DI, $+8
-	JLT  column114
+skip121:
+	VMOVSD X1, (R8)(R12*8)
+	ADDQ   $+1, R12
+	JMP    entry116
+
+skip120:
+	ADDQ $+1, R9
+	ADDQ $+64, DI
+	MOVQ Block_CRow+0(AX), R12
+	SHLQ $0x03, R12
+	ADDQ R12, R8
+	SUBQ $+1, R11
+	JGE  loop115
+
+skip114:
+	ADDQ $+1, R11
 
 next3:
 	SUBQ $+8, BX

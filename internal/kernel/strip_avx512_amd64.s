@@ -16,7 +16,7 @@ DATA laneNumbers<>+56(SB)/8, $0x0000000000000007
 GLOBL laneNumbers<>(SB), RODATA|NOPTR, $64
 
 // func stripAVX512(b *struct{})
-// Requires: AVX, AVX2, AVX512DQ, AVX512F, FMA3, MMX+
+// Requires: AVX, AVX512DQ, AVX512F, CMOV, FMA3, MMX+
 TEXT ·stripAVX512(SB), $1544-8
 	MOVQ b+0(FP), AX
 	MOVQ Block_skew+0(AX), CX
@@ -28,12 +28,9 @@ TEXT ·stripAVX512(SB), $1544-8
 	MOVQ Block_CAt+0(AX), BX
 	LEAQ (DX)(BX*8), DX
 	MOVQ Block_Cols+0(AX), BX
-	MOVQ Block_A+0(AX), SI
-	MOVQ Block_AAt+0(AX), DI
+	MOVQ Block_ahead+0(AX), SI
+	MOVQ Block_aheadAt+0(AX), DI
 	LEAQ (SI)(DI*8), SI
-	MOVQ Block_AStrip+0(AX), DI
-	SHLQ $0x03, DI
-	ADDQ DI, SI
 
 dispatch1:
 	CMPQ Block_height+0(AX), $+6
@@ -115,7 +112,7 @@ dispatch1:
 
 loop8:
 	PREFETCHT1   (SI)
-	ADDQ         $+16, SI
+	ADDQ         Block_aheadStep+0(AX), SI
 	VMOVUPD      (R13), Z1
 	VMOVUPD      64(R13), Z2
 	VMOVUPD      128(R13), Z3
@@ -5196,52 +5193,65 @@ skip185:
 	JMP     next3
 
 diagonal4:
-	VBROADCASTSD Block_Beta+0(AX), Y2
-	MOVQ         $+0, DI
+	VBROADCASTSD Block_Beta+0(AX), Y0
+	LEAQ         (SP), DI
+	MOVQ         DX, R8
+	MOVQ         1536(SP), R9
+	MOVQ         $+32, R10
+	CMPQ         BX, R10
+	CMOVQLT      BX, R10
+	MOVQ         Block_height+0(AX), R11
+	SUBQ         $+1, R11
+	JLT          skip186
 
-column186:
-	MOVQ         BX, R8
-	SUBQ         DI, R8
-	JLE          next3
-	VMOVQ        R8, X1
-	VPBROADCASTQ X1, Y1
-	VPCMPGTQ     laneNumbers<>+0(SB), Y1, Y1
-	MOVQ         1536(SP), R8
-	SUBQ         DI, R8
-	VMOVQ        R8, X0
-	VPBROADCASTQ X0, Y0
-	VPCMPEQQ     Y6, Y6, Y6
-	LEAQ         (SP)(DI*8), R9
-	LEAQ         (DX)(DI*8), R10
-	MOVQ         Block_height+0(AX), R8
-	SUBQ         $+1, R8
-	JLT          skip187
+loop187:
+	MOVQ    $+0, R12
+	CMPQ    R12, R9
+	CMOVQLT R9, R12
 
-loop188:
-	VPCMPGTQ    laneNumbers<>+0(SB), Y0, Y3
-	VPANDN      Y1, Y3, Y15
-	VMOVUPD     (R9), Y4
-	MOVQ        Block_Beta+0(AX), R11
-	ADDQ        R11, R11
-	JEQ         skip189
-	VMASKMOVPD  (R10), Y15, Y5
-	VFMADD231PD Y5, Y2, Y4
+entry188:
+	TESTQ       $+3, R12
+	JNE         skip189
+	LEAQ        4(R12), R13
+	CMPQ        R10, R13
+	JLT         skip190
+	VMOVUPD     (DI)(R12*8), Y1
+	MOVQ        Block_Beta+0(AX), R13
+	ADDQ        R13, R13
+	JEQ         skip191
+	VFMADD231PD (R8)(R12*8), Y0, Y1
 
+skip191:
+	VMOVUPD Y1, (R8)(R12*8)
+	ADDQ    $+4, R12
+	JMP     entry188
+
+skip190:
 skip189:
-	VMASKMOVPD Y4, Y15, (R10)
-	VPSUBQ     Y6, Y0, Y0
-	ADDQ       $+256, R9
-	MOVQ       Block_CRow+0(AX), R11
-	SHLQ       $0x03, R11
-	ADDQ       R11, R10
-	SUBQ       $+1, R8
-	JGE        loop188
+	CMPQ        R12, R10
+	JGE         skip192
+	VMOVSD      (DI)(R12*8), X1
+	MOVQ        Block_Beta+0(AX), R13
+	ADDQ        R13, R13
+	JEQ         skip193
+	VFMADD231SD (R8)(R12*8), X0, X1
 
-skip187:
-	ADDQ $+1, R8
-	ADDQ $+4, DI
-	CMPQ DI, $+32
-	JLT  column186
+skip193:
+	VMOVSD X1, (R8)(R12*8)
+	ADDQ   $+1, R12
+	JMP    entry188
+
+skip192:
+	ADDQ $+1, R9
+	ADDQ $+256, DI
+	MOVQ Block_CRow+0(AX), R12
+	SHLQ $0x03, R12
+	ADDQ R12, R8
+	SUBQ $+1, R11
+	JGE  loop187
+
+skip186:
+	ADDQ $+1, R11
 
 next3:
 	SUBQ $+32, BX

@@ -20,6 +20,8 @@ func (x *x86) pack(width int, numbers mem) {
 	const factor, value, limit = 0, 1, 2
 	x.begin(fmt.Sprintf("pack%dVector", width), packSignature)
 	dst, panel, src, stride, cols := x.arg("dst"), x.byteArg("panel"), x.arg("src"), x.byteArg("stride"), x.arg("cols")
+	ahead := x.arg("rows") // the next call is likely to take the next rows
+	x.IMULQ(stride, ahead)
 	onePanel := func(masked bool) {
 		to, from, scale := x.copyOf(dst), x.copyOf(src), x.arg("scales")
 		x.repeat(x.arg("rows"), 1, func() {
@@ -34,6 +36,9 @@ func (x *x86) pack(width int, numbers mem) {
 					x.VPCMPGTQ(numbers.Offset(j*word), part(limit), part(value))
 					x.VMASKMOVPD(entries, part(value), part(value))
 					entries = part(value)
+				}
+				if j*word%cacheLine == 0 {
+					x.PREFETCHT1(indexed(from, ahead, 1).Offset(j * word))
 				}
 				x.VMULPD(entries, part(factor), part(value))
 				x.VMOVUPD(part(value), at(to, j*word))

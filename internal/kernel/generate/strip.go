@@ -4,13 +4,8 @@ import (
 	"github.com/mmcloughlin/avo/operand"
 )
 
-const (
-	// depthUnroll is the unrolling of the depth loop of a whole tile.
-	depthUnroll = 4
-	// aheadStep is how many bytes of A's next strip are prefetched in each unrolled step, so that
-	// twelve tiles fetch all of it.
-	aheadStep = 16
-)
+// depthUnroll is the unrolling of the depth loop of a whole tile: kernel.prefetchDepth.
+const depthUnroll = 4
 
 // stripper emits the kernel that kernel.Block describes: one strip of C, tile by tile from the left.
 // There is one tile routine for each number of rows and of vectors.
@@ -102,8 +97,7 @@ func (g *stripper) prologue() {
 	g.block = g.arg("b")
 	g.MOVQ(g.copyOf(g.get("skew")), g.skew)
 	g.panel, g.c, g.left = g.origin("B"), g.origin("C"), g.copyOf(g.get("Cols"))
-	g.ahead = g.origin("A")
-	g.ADDQ(g.getBytes("AStrip"), g.ahead)
+	g.ahead = g.origin("ahead")
 }
 
 // tiles emits the routines for one number of rows, and the choice among them.
@@ -156,7 +150,7 @@ func (g *stripper) accumulate(t tile) gp {
 	if whole {
 		g.repeat(depth, depthUnroll, func() {
 			g.PREFETCHT1(at(g.ahead, 0))
-			g.ADDQ(imm(aheadStep), g.ahead)
+			g.ADDQ(g.get("aheadStep"), g.ahead)
 			for range depthUnroll {
 				g.rankOne(t, a, b)
 			}
@@ -225,39 +219,35 @@ func (g *stripper) substitute(t tile, a gp) {
 	}
 }
 
-// mergeDiagonal adds a spilled tile to C where row + skew <= column < left. It uses AVX2 at any width.
+// mergeDiagonal adds a spilled tile to C where row + skew <= column < left. Masked stores are slow on
+// some processors, so it takes aligned groups of four where it can and single entries elsewhere.
 func (g *stripper) mergeDiagonal() {
-	const first, limit, beta, skipped, value, old, minusOne = 0, 1, 2, 3, 4, 5, 6
 	g.place(g.diagonal)
-	g.VBROADCASTSD(g.get("Beta"), ymm(beta))
-	offset := g.copyOf(imm(0))
-	loop := g.label("column")
-	g.place(loop)
-	count := g.copyOf(g.left)
-	g.SUBQ(offset, count)
-	g.JLE(g.next)
-	avx2.spread(g.x86, count, limit)
-	g.VPCMPGTQ(g.numbers, ymm(limit), ymm(limit))
-	g.MOVQ(g.skew, count)
-	g.SUBQ(offset, count)
-	avx2.spread(g.x86, count, first)
-	g.VPCMPEQQ(ymm(minusOne), ymm(minusOne), ymm(minusOne))
-	from, to := g.address(g.spill.Idx(offset, word)), g.address(indexed(g.c, offset, word))
-	g.MOVQ(g.get("height"), count)
-	g.repeat(count, 1, func() {
-		g.VPCMPGTQ(g.numbers, ymm(first), ymm(skipped))
-		g.VPANDN(ymm(limit), ymm(skipped), avx2.mask)
-		g.VMOVUPD(at(from, 0), ymm(value))
-		g.unlessBetaIsZero(func() {
-			avx2.load(g.x86, at(to, 0), ymm(old), true)
-			g.VFMADD231PD(ymm(old), ymm(beta), ymm(value))
+	g.VBROADCASTSD(g.get("Beta"), ymm(0))
+	from, to, first, limit := g.address(g.spill), g.copyOf(g.c), g.copyOf(g.skew), g.copyOf(imm(g.width()))
+	g.CMPQ(g.left, limit)
+	g.CMOVQLT(g.left, limit)
+	g.repeat(g.copyOf(g.get("height")), 1, func() {
+		column, loop := g.copyOf(imm(0)), g.label("entry")
+		g.CMPQ(column, first)
+		g.CMOVQLT(first, column)
+		merge := func(count int, part func(int) op, move, multiplyAdd func(...op)) {
+			move(indexed(from, column, word), part(1))
+			g.unlessBetaIsZero(func() { multiplyAdd(indexed(to, column, word), part(0), part(1)) })
+			move(part(1), indexed(to, column, word))
+			g.ADDQ(imm(count), column)
+			g.JMP(loop)
+		}
+		g.place(loop)
+		g.TESTQ(imm(avx2.lanes-1), column)
+		g.unless(g.JNE, func() {
+			g.CMPQ(limit, g.address(at(column, avx2.lanes)))
+			g.unless(g.JLT, func() { merge(avx2.lanes, ymm, g.VMOVUPD, g.VFMADD231PD) })
 		})
-		avx2.store(g.x86, ymm(value), at(to, 0), true)
-		g.VPSUBQ(ymm(minusOne), ymm(first), ymm(first))
+		g.CMPQ(column, limit)
+		g.unless(g.JGE, func() { merge(1, xmm, g.VMOVSD, g.VFMADD231SD) })
+		g.ADDQ(imm(1), first)
 		g.ADDQ(imm(g.rowBytes()), from)
 		g.ADDQ(g.getBytes("CRow"), to)
 	})
-	g.ADDQ(imm(avx2.lanes), offset)
-	g.CMPQ(offset, imm(g.width()))
-	g.JLT(loop)
 }

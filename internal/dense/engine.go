@@ -19,7 +19,8 @@ type Engine struct {
 	packedA, packedB   buffer
 	gathered, weights  buffer // the part of a rank-k product with nonzero weights
 	triangle, columns  buffer // compact copies for a triangular solve or product
-	partial, inversion buffer
+	swapped, inversion buffer // results on their way to c or u
+	partial            buffer // sums that other threads make for the caller
 }
 
 // NewEngine returns an engine that uses at most the given number of threads.

@@ -10,7 +10,7 @@ const (
 	// factorLeaf is the number of rows up to which a factorisation goes strip by strip.
 	factorLeaf = 132
 	// factorPanel bounds the rows eliminated before the rest is updated, which then takes one slab.
-	factorPanel = 240
+	factorPanel = slabDepth
 )
 
 // Guard repairs pivots: where Signs[i]·pivot is at most Floor[i], or NaN, the pivot becomes

@@ -16,7 +16,7 @@ func (m Mat) symmetric() blas64.Symmetric {
 
 func TestCholesky(t *testing.T) {
 	eachEngine(t, func(r trial) {
-		for _, s := range r.shapes(60, [][3]int{{132}, {133}, {275}}, [][3]int{{613}}) {
+		for _, s := range r.shapes(60, [][3]int{{132}, {133}, {275}}, [][3]int{{813}}) {
 			n := s[0]
 			a, x := r.upper(n, n), r.vector(n)
 			original, want := a.clone(), a.clone()

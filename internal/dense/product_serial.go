@@ -10,10 +10,10 @@ import (
 // (2008), by rows: a block of B stays in the L2 cache while strips of A pass through L1. An operand is
 // packed only if it is reused enough to repay the copy.
 const (
-	// slabDepth bounds the depth of one pass, so that a strip of A fits in half of the L1 cache.
-	slabDepth = 256
+	// slabDepth bounds the depth of one pass, so that a strip of A takes about half of the L1 cache.
+	slabDepth = 384
 	// blockEntries bounds a block of B to about half of a 512 KiB L2 cache.
-	blockEntries = 32 << 10
+	blockEntries = 36 << 10
 	// bandRows bounds the rows of A that are packed at once, which then stay in the L3 cache.
 	bandRows = 1536
 	// nearEntries is the span up to which an operand is as fast in place as packed.
@@ -23,8 +23,8 @@ const (
 	streamDepth = 16
 	// fewLanes is the number of lanes of one operand up to which the other is not worth packing.
 	fewLanes = 24
-	// fewVectors is the number of rows of A up to which dot products beat transposing B.
-	fewVectors = 4
+	// fewVectors is the number of rows of A up to which transposing c beats transposing B.
+	fewVectors = 8
 	// packDepth is the number of source rows packed at a time, again for the prefetchers.
 	packDepth = 8
 	// With rows of up to tallWidth entries, reading B takes a good part of the time. The next slab is then
@@ -41,8 +41,8 @@ func (e *Engine) multiplySerial(p *product) {
 	switch {
 	case p.weights != nil && slices.Contains(p.weights[:k], 0):
 		e.multiplyGathered(p)
-	case p.b.deep && p.a.deep && m <= fewVectors && k >= streamDepth && !p.upper:
-		e.multiplyByDots(p)
+	case p.b.deep && m <= fewVectors && n > fewLanes && k >= streamDepth && !p.upper:
+		e.multiplySwapped(p)
 	case k <= slabDepth && n*k <= nearEntries && (p.a.deep || k*p.a.stride <= nearEntries || k <= streamDepth):
 		e.pointAtA(p, false)
 		e.pointAtB(p, p.needsPackedB())
@@ -80,6 +80,8 @@ func (e *Engine) multiplyBlocked(p *product) {
 		depth, tall = streamDepth, false
 	} else if tall {
 		depth = tallDepth
+	} else if !packA && p.a.deep && n <= fewLanes {
+		depth = blockEntries / roundUp(n, e.set.Width) // A's rows are read once: keep their streams long
 	}
 	depth = evenStep(k, depth, 1)
 	rows := evenStep(m, bandRows, kernel.StripRows)
@@ -110,7 +112,7 @@ func (e *Engine) multiplyBand(p product, packA, packB bool) {
 		return
 	}
 	e.pointAtA(&p, packA)
-	cols := evenStep(n-first, blockEntries/p.depth, e.set.Width)
+	cols := evenStep(n-first, e.set.CacheScale()*blockEntries/p.depth, e.set.Width)
 	for j := first; j < n && e.Err() == nil; j += cols {
 		block := p.tile(0, j, p.c.Rows, min(cols, n-j))
 		e.pointAtB(&block, packB)
@@ -183,68 +185,19 @@ func (b *buffer) pack(o *operand, lanes, depth, width int, weights []float64) (p
 	return packed, panel
 }
 
-// multiplyByDots reads B from memory once, in blocks that stay in cache for every row of A.
-func (e *Engine) multiplyByDots(p *product) {
-	p.scaleOnly()
-	depth := evenStep(p.depth, nearEntries/2, lineEntries)
-	cols := max(lineEntries/2, nearEntries/4/depth&^(lineEntries/2-1))
-	for j := 0; j < p.c.Cols; j += cols {
-		for start := 0; start < p.depth; start += depth {
-			for i := range p.c.Rows {
-				x := p.a.data[i*p.a.stride:][start:min(start+depth, p.depth)]
-				kernel.DotRows(p.alpha, p.b.data[j*p.b.stride+start:], p.b.stride, x, p.c.Row(i)[j:min(j+cols, p.c.Cols)])
-			}
-		}
-	}
-}
-
-// multiplyGathered copies the depths of nonzero weight together, a slab at a time.
-func (e *Engine) multiplyGathered(p *product) {
-	var chosen [slabDepth]int
-	slab, next := *p, 0
-	for next < p.depth && e.Err() == nil {
-		slab.weights = e.weights.take(min(slabDepth, p.depth))[:0]
-		for ; next < p.depth && len(slab.weights) < slabDepth; next++ {
-			if w := p.weights[next]; w != 0 {
-				chosen[len(slab.weights)] = next
-				slab.weights = append(slab.weights, w)
-			}
-		}
-		slab.depth = len(slab.weights)
-		if slab.depth > 0 {
-			e.gather(&slab, p, chosen[:slab.depth])
-		}
-		e.multiply(&slab)
-		slab.beta = 1
-	}
-}
-
-// gather points slab at copies of p's chosen depths. On the diagonal one copy serves as both factors.
-func (e *Engine) gather(slab, p *product, chosen []int) {
+// multiplySwapped computes c' = B'A', which reads B in place, and adds its transpose to c.
+func (e *Engine) multiplySwapped(p *product) {
 	m, n := p.c.Rows, p.c.Cols
-	if p.skew == 0 {
-		slab.a = p.a.gather(e.gathered.take(max(m, n)*len(chosen)), chosen)
-		slab.b = slab.a
-		return
-	}
-	room := e.gathered.take((m + n) * len(chosen))
-	slab.a, slab.b = p.a.gather(room[:m*len(chosen)], chosen), p.b.gather(room[m*len(chosen):], chosen)
-}
-
-// gather fills room with the chosen depths of as many lanes as it holds.
-func (o *operand) gather(room []float64, chosen []int) operand {
-	lanes := len(room) / len(chosen)
-	if !o.deep {
-		for q, p := range chosen {
-			copy(room[q*lanes:][:lanes], o.data[p*o.stride:])
-		}
-		return operand{room, lanes, false}
-	}
-	for l := range lanes {
-		from, to := o.data[l*o.stride:], room[l*len(chosen):]
-		for q, p := range chosen {
-			to[q] = from[p]
+	for j := 0; j < n; j += bandRows {
+		part := p.tile(0, j, m, min(bandRows, n-j))
+		swapped := product{a: part.b, b: part.a, c: e.swapped.mat(part.c.Cols, m), depth: p.depth, alpha: p.alpha}
+		e.multiplySerial(&swapped)
+		for i := range m {
+			row := part.c.Row(i)
+			kernel.Scale(p.beta, row)
+			for q := range row {
+				row[q] += swapped.c.At(q, i)
+			}
 		}
 	}
-	return operand{room, len(chosen), true}
 }

@@ -29,8 +29,8 @@ func expectProduct(upper bool, ta, tb Trans, alpha float64, a, b Mat, beta float
 }
 
 func TestGemm(t *testing.T) {
-	medium := [][3]int{{70, 150, 270}, {2, 500, 300}, {500, 3, 300}, {3, 9, 9000}, {40, 900, 12}, {130, 131, 60}}
-	large := [][3]int{{1600, 140, 40}, {1600, 1700, 3}, {270, 301, 290}, {30, 33, 3000}, {4, 2000, 500}}
+	medium := [][3]int{{40, 210, 390}, {2, 500, 300}, {500, 3, 300}, {3, 9, 9000}, {40, 900, 12}, {130, 131, 60}}
+	large := [][3]int{{1600, 140, 40}, {1600, 1700, 3}, {200, 301, 400}, {30, 33, 3000}, {4, 5000, 200}}
 	eachEngine(t, func(r trial) {
 		for _, s := range r.shapes(150, medium, large) {
 			for _, ta := range []Trans{NoTrans, Transposed} {

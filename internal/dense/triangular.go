@@ -7,6 +7,8 @@ const (
 	triangleLeaf = 132
 	// leafColumns is the number of columns that it then takes at a time, which stay near the L1 cache.
 	leafColumns = 64
+	// threadTriangle exceeds threadProduct because threads then write in place to neighbouring cache lines.
+	threadTriangle = 3 * threadProduct
 	// inverseLeaf is the order up to which a triangle is inverted by solving with the identity.
 	inverseLeaf = 48
 )
@@ -81,7 +83,7 @@ func (t *triangular) lower() bool { return bool(t.trans) == (t.side == Left) }
 
 func (e *Engine) applyTriangle(t *triangular) {
 	n, vectors := t.u.Rows, t.vectors()
-	threads := e.share(float64(n+2*streamCost)*float64(n)*float64(vectors)/2, threadProduct)
+	threads := e.share(float64(n+2*streamCost)*float64(n)*float64(vectors)/2, threadTriangle)
 	switch {
 	case n == 0 || vectors == 0:
 	case t.alpha == 0:

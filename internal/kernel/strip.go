@@ -76,11 +76,20 @@ func (s Set) String() string {
 	return [...]string{plain: "Go", avx2: "AVX2", avx512: "AVX-512", neon: "NEON"}[s.instructions]
 }
 
+// CacheScale is the factor by which blocks may outgrow those for a 512 KiB L2 cache. Nearly every
+// processor with AVX-512 has 1 MiB or more.
+func (s Set) CacheScale() int {
+	if s.Width == wideTile {
+		return 2
+	}
+	return 1
+}
+
 // Multiply computes the block. No dimension may be zero.
 func (s Set) Multiply(b *Block) {
 	b.check(s.Width, b.Depth)
 	b.skew, b.solve = noSkew, 0
-	b.planPrefetch(s.Width, 1)
+	b.planPrefetch(s, 1)
 	for left := b.Rows; left > 0; left -= StripRows {
 		b.height = min(left, StripRows)
 		s.strip(b)
@@ -92,7 +101,7 @@ func (s Set) Multiply(b *Block) {
 func (s Set) MultiplyUpper(b *Block, skew int) {
 	b.check(s.Width, b.Depth)
 	b.skew, b.solve = skew, 0
-	b.planPrefetch(s.Width, 2)
+	b.planPrefetch(s, 2)
 	for left := b.Rows; left > 0 && b.skew < b.Cols; left -= StripRows {
 		b.skipLower(s.Width)
 		b.height = min(left, StripRows)
@@ -102,13 +111,13 @@ func (s Set) MultiplyUpper(b *Block, skew int) {
 	}
 }
 
-// planPrefetch spreads the prefetching of Next over the given fraction of the tiles.
-func (b *Block) planPrefetch(width, fraction int) {
+// planPrefetch spreads the prefetching of Next over 1/fraction of the tiles.
+func (b *Block) planPrefetch(s Set, fraction int) {
 	if len(b.Next) == 0 {
-		b.ahead, b.aheadAt, b.aheadStep = b.A, b.AAt+b.AStrip, stripPrefetch
+		b.ahead, b.aheadAt, b.aheadStep = b.A, b.AAt+b.AStrip, s.CacheScale()*stripPrefetch
 		return
 	}
-	steps := b.Rows / StripRows * b.prefetches(width) / fraction
+	steps := b.Rows / StripRows * b.prefetches(s.Width) / fraction
 	b.ahead, b.aheadAt, b.aheadStep = b.Next, 0, min(cacheLine, entryBytes*len(b.Next)/(steps+1)+1)
 }
 
@@ -144,7 +153,7 @@ func (b *Block) skipLower(width int) {
 func (s Set) Solve(b *Block) {
 	b.check(s.Width, b.Depth+b.Rows)
 	b.height, b.skew, b.solve = b.Rows, noSkew, 1
-	b.planPrefetch(s.Width, 1)
+	b.planPrefetch(s, 1)
 	s.strip(b)
 }
 

@@ -1,7 +1,12 @@
 package nappe
 
 import (
+	"cmp"
+	"fmt"
 	"io"
+	"math"
+	"runtime"
+	"slices"
 	"time"
 
 	"github.com/nappe-solver/nappe/kkt"
@@ -58,3 +63,37 @@ const (
 	// of each constraint.
 	Schur Method = "schur"
 )
+
+const (
+	defaultTolerance = 1e-8
+	// defaultIterations is several times what a solvable problem takes.
+	defaultIterations = 200
+	// almostTolerance is the level of the "almost" statuses.
+	almostTolerance = 1e-5
+)
+
+// withDefaults returns a checked copy of o with every default filled in.
+func (o *Options) withDefaults() (Options, error) {
+	var full Options
+	if o != nil {
+		full = *o
+	}
+	switch {
+	case !(full.Tolerance >= 0 && full.Tolerance < 1):
+		return full, fmt.Errorf("the tolerance is %v, but must be between 0 and 1", full.Tolerance)
+	case full.MaxIterations < 0:
+		return full, fmt.Errorf("the iteration limit is %d, but must not be negative", full.MaxIterations)
+	case full.TimeLimit < 0:
+		return full, fmt.Errorf("the time limit is %v, but must not be negative", full.TimeLimit)
+	case full.Threads < 0:
+		return full, fmt.Errorf("the number of threads is %d, but must not be negative", full.Threads)
+	case !slices.Contains([]Method{Automatic, SparseLDL, DenseCholesky, Schur}, full.Method):
+		return full, fmt.Errorf("the method %q is none of %q, %q and %q", full.Method, SparseLDL, DenseCholesky, Schur)
+	case full.Method != Automatic && full.Newton != nil:
+		return full, fmt.Errorf("the method %q and a custom Newton solver exclude each other", full.Method)
+	}
+	full.Tolerance = cmp.Or(full.Tolerance, defaultTolerance)
+	full.MaxIterations = cmp.Or(full.MaxIterations, defaultIterations)
+	full.Threads = min(cmp.Or(full.Threads, math.MaxInt), runtime.GOMAXPROCS(0))
+	return full, nil
+}

@@ -59,6 +59,14 @@ type SelfRefiner interface {
 	Refines() bool
 }
 
+// Costed is a Solver that knows what its work costs. The loop spends more
+// solves on correctors, to save iterations, the dearer a factorisation is.
+type Costed interface {
+	Solver
+	// CostRatio estimates the time of Factor over the time of one Solve.
+	CostRatio() float64
+}
+
 // Named is a Solver with a name for the log and the result. Others are called "custom".
 type Named interface {
 	Solver

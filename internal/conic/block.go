@@ -53,10 +53,10 @@ type guarded interface {
 	admits(p Direction, at Steps, mu float64) bool
 }
 
-// pullInto returns the change that takes a product into [low, high]. Products
+// PullInto returns the change that takes a product into [low, high]. Products
 // far above are lowered by no more than high, so that they do not swamp the
 // corrector.
-func pullInto(product, low, high float64) float64 {
+func PullInto(product, low, high float64) float64 {
 	if product < low {
 		return low - product
 	}

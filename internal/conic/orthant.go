@@ -84,7 +84,7 @@ func (o *orthant) recenter(d []float64, p Direction, trial Steps, low, high floa
 	ds, dz := p.DS[:len(d)], p.DZ[:len(d)]
 	for i, l := range p.Lambda[:len(d)] {
 		if product := (l + trial.Primal*ds[i]) * (l + trial.Dual*dz[i]); product < low || product > high {
-			d[i] += pullInto(product, low, high) / l
+			d[i] += PullInto(product, low, high) / l
 		}
 	}
 }

@@ -206,7 +206,7 @@ func (q *secondOrder) recenter(d []float64, p Direction, trial Steps, low, high 
 			spread += u[i] * u[i]
 		}
 		spread = math.Sqrt(spread)
-		upper, lower := pullInto(mean+spread, low, high), pullInto(mean-spread, low, high)
+		upper, lower := PullInto(mean+spread, low, high), PullInto(mean-spread, low, high)
 		if upper == 0 && lower == 0 {
 			continue
 		}

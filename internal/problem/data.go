@@ -33,6 +33,16 @@ type Data struct {
 type Form struct {
 	P, G, A linalg.Operator
 	Terms
+	Reducer
+}
+
+// Form returns the problem as operators.
+func (d *Data) Form() *Form {
+	f := &Form{G: newMatrix(d.G), A: newMatrix(d.A), Terms: d.Terms, Reducer: Local{}}
+	if len(d.P.Value) > 0 {
+		f.P = newMatrix(d.P)
+	}
+	return f
 }
 
 // Point holds primal and dual variables.

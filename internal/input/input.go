@@ -1,0 +1,112 @@
+// Package input checks a user's problem and brings it to the solver's forms.
+package input
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/nappe-solver/nappe/cone"
+	"github.com/nappe-solver/nappe/internal/dense"
+	"github.com/nappe-solver/nappe/internal/problem"
+	"github.com/nappe-solver/nappe/linalg"
+)
+
+// Problem is a problem as the user gave it.
+type Problem struct {
+	P, G, A linalg.Matrix
+	problem.Terms
+}
+
+// Input is a checked problem, less the rows where h is +Inf.
+type Input struct {
+	Form *problem.Form
+	// Data is nil unless the matrices were asked for.
+	Data *problem.Data
+	// Finite tells which rows were kept.
+	Finite *FiniteRows
+}
+
+// Explicit checks p and finds the entries of its matrices.
+func Explicit(e *dense.Engine, p Problem) (*Input, error) {
+	finite, err := p.checkTerms()
+	if err != nil {
+		return nil, err
+	}
+	d := &problem.Data{Terms: finite.terms(p.Terms)}
+	if d.P, err = p.quadratic(e); err != nil {
+		return nil, err
+	}
+	if d.G, err = p.shapeOfG().explicit(p.G); err != nil {
+		return nil, err
+	}
+	if d.A, err = p.shapeOfA().explicit(p.A); err != nil {
+		return nil, err
+	}
+	if finite.Dropped() {
+		d.G = selectRows(d.G, finite.place, len(d.H))
+	}
+	return &Input{Form: d.Form(), Data: d, Finite: finite}, nil
+}
+
+// Operators checks p as far as that can be done without probing its operators.
+func Operators(e *dense.Engine, p Problem) (*Input, error) {
+	finite, err := p.checkTerms()
+	if err != nil {
+		return nil, err
+	}
+	f := &problem.Form{Terms: finite.terms(p.Terms), Reducer: problem.Local{}}
+	if f.P, err = p.quadraticOperator(e); err != nil {
+		return nil, err
+	}
+	if f.G, err = p.shapeOfG().operator(e, p.G); err != nil {
+		return nil, err
+	}
+	if f.A, err = p.shapeOfA().operator(e, p.A); err != nil {
+		return nil, err
+	}
+	f.G = finite.operator(f.G)
+	return &Input{Form: f, Finite: finite}, nil
+}
+
+func (p *Problem) shapeOfP() shape { return shape{"P", "c", len(p.C), len(p.C)} }
+func (p *Problem) shapeOfG() shape { return shape{"G", "h", len(p.H), len(p.C)} }
+func (p *Problem) shapeOfA() shape { return shape{"A", "b", len(p.B), len(p.C)} }
+
+// checkTerms checks the vectors and the cones, and fills in the default cone.
+func (p *Problem) checkTerms() (*FiniteRows, error) {
+	if err := Finite("c", p.C); err != nil {
+		return nil, err
+	}
+	if err := Finite("b", p.B); err != nil {
+		return nil, err
+	}
+	if notFinite(p.Constant) {
+		return nil, fmt.Errorf("the objective's constant is %v", p.Constant)
+	}
+	if len(p.Cones) == 0 {
+		p.Cones = []cone.Cone{cone.Nonnegative(len(p.H))}
+	}
+	rows := 0.0
+	for k, c := range p.Cones {
+		if err := c.Validate(); err != nil {
+			return nil, fmt.Errorf("cone %d, %v: %w", k, c, err)
+		}
+		rows += float64(c.Dim())
+	}
+	if rows != float64(len(p.H)) {
+		return nil, fmt.Errorf("the cones take %.0f rows, but h has %d entries", rows, len(p.H))
+	}
+	if size := len(p.C) + len(p.B) + len(p.H); size > math.MaxInt32/2 {
+		return nil, fmt.Errorf("the problem has %d variables and rows, and the limit is %d", size, math.MaxInt32/2)
+	}
+	return findFiniteRows(p.H, p.Cones)
+}
+
+// Finite returns an error that names the first entry of v that is NaN or infinite.
+func Finite(name string, v []float64) error {
+	if i := slices.IndexFunc(v, notFinite); i >= 0 {
+		return fmt.Errorf("%s[%d] is %v", name, i, v[i])
+	}
+	return nil
+}

@@ -1,0 +1,201 @@
+package input
+
+import (
+	"fmt"
+	"math"
+	"reflect"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nappe-solver/nappe/internal/dense"
+	"github.com/nappe-solver/nappe/internal/machine"
+	"github.com/nappe-solver/nappe/internal/problem"
+	"github.com/nappe-solver/nappe/linalg"
+)
+
+// entryBytes is the memory that an entry of a sparse matrix takes, over the copies that a solve makes.
+const entryBytes = 64
+
+// isAbsent reports whether m is nil, or a nil pointer in an interface.
+func isAbsent(m linalg.Matrix) bool {
+	if m == nil {
+		return true
+	}
+	v := reflect.ValueOf(m)
+	return v.Kind() == reflect.Pointer && v.IsNil()
+}
+
+// shape is the size that a matrix must have, and the vectors that say so.
+type shape struct {
+	name, rowsFrom string
+	rows, cols     int
+}
+
+// check reports whether m is given, and an error if it has the wrong size.
+// A matrix without rows may have any width, as gonum cannot make one that has.
+func (s shape) check(m linalg.Matrix) (given bool, err error) {
+	if isAbsent(m) {
+		if s.rows > 0 && s.name != "P" {
+			return false, fmt.Errorf("%s is nil, but %s has %d entries", s.name, s.rowsFrom, s.rows)
+		}
+		return false, nil
+	}
+	switch rows, cols := m.Dims(); {
+	case rows == 0 && cols == 0 && (s.name == "P" || s.rows == 0):
+		return false, nil
+	case rows != s.rows:
+		return false, fmt.Errorf("%s has %d rows, but %s has %d entries", s.name, rows, s.rowsFrom, s.rows)
+	case cols != s.cols:
+		return false, fmt.Errorf("%s has %d columns, but c has %d entries", s.name, cols, s.cols)
+	}
+	return true, nil
+}
+
+// explicit returns m by columns, finite and with no stored zero.
+func (s shape) explicit(m linalg.Matrix) (*linalg.Sparse, error) {
+	if given, err := s.check(m); !given {
+		return problem.Zero(s.rows, s.cols), err
+	}
+	sparse, err := compress(m)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", s.name, err)
+	}
+	for j := range sparse.Cols {
+		rows, values := sparse.Column(j)
+		if k := slices.IndexFunc(values, notFinite); k >= 0 {
+			return nil, fmt.Errorf("%s has %v at row %d, column %d", s.name, values[k], rows[k], j)
+		}
+	}
+	if slices.Contains(sparse.Value, 0) {
+		sparse = selectRows(sparse, nil, sparse.Rows)
+	}
+	return sparse, nil
+}
+
+func notFinite(v float64) bool { return !(math.Abs(v) <= math.MaxFloat64) }
+
+func compress(m linalg.Matrix) (*linalg.Sparse, error) {
+	switch m := m.(type) {
+	case *linalg.Sparse:
+		return m, m.Validate()
+	case *linalg.Triplets:
+		return m.Compress()
+	case sparseMatrix:
+		t := new(linalg.Triplets)
+		t.Rows, t.Cols = m.Dims()
+		m.DoNonZero(t.Add)
+		return t.Compress()
+	case mat.RawMatrixer:
+		raw := m.RawMatrix()
+		byRow, err := gather(raw.Cols, raw.Rows, func(i int) []float64 { return raw.Data[i*raw.Stride:][:raw.Cols] })
+		if err != nil {
+			return nil, err
+		}
+		return byRow.Transpose(), nil
+	case mat.Matrix:
+		rows, cols := m.Dims()
+		column := make([]float64, rows)
+		return gather(rows, cols, func(j int) []float64 { return mat.Col(column, j, m) })
+	case linalg.Operator:
+		return probe(m)
+	}
+	return nil, fmt.Errorf("a %T is neither a gonum matrix, a *linalg.Sparse, a *linalg.Triplets nor a linalg.Operator", m)
+}
+
+// sparseMatrix is a gonum matrix that can list its entries, as banded and third-party sparse ones do.
+type sparseMatrix interface {
+	mat.Matrix
+	mat.NonZeroDoer
+}
+
+// probe finds an operator's entries from its products with the unit vectors.
+func probe(op linalg.Operator) (*linalg.Sparse, error) {
+	rows, cols := op.Dims()
+	unit, column := make([]float64, cols), make([]float64, rows)
+	return gather(rows, cols, func(j int) []float64 {
+		unit[j] = 1
+		op.Apply(column, unit)
+		unit[j] = 0
+		return column
+	})
+}
+
+// gather builds a sparse matrix from its dense columns.
+func gather(rows, cols int, column func(j int) []float64) (*linalg.Sparse, error) {
+	m := &linalg.Sparse{Rows: rows, Cols: cols, Start: make([]int, 1, cols+1)}
+	for j := range cols {
+		if len(m.Value)+rows > cap(m.Value) {
+			// Expect the rest to be as full as the columns so far.
+			more := rows + min(len(m.Value)/max(j, 1)*(cols-j), 16*len(m.Value))
+			if err := machine.Fit("holding its entries", entryBytes*float64(len(m.Value))); err != nil {
+				return nil, err
+			}
+			m.Index, m.Value = slices.Grow(m.Index, more), slices.Grow(m.Value, more)
+		}
+		for i, v := range column(j) {
+			if v != 0 {
+				m.Index, m.Value = append(m.Index, i), append(m.Value, v)
+			}
+		}
+		m.Start = append(m.Start, len(m.Value))
+	}
+	return m, nil
+}
+
+// selectRows returns the nonzero entries of m with row i moved to place[i], or
+// dropped if that is negative. A nil place keeps every row.
+func selectRows(m *linalg.Sparse, place []int, rows int) *linalg.Sparse {
+	out := &linalg.Sparse{
+		Rows: rows, Cols: m.Cols, Start: make([]int, 1, m.Cols+1),
+		Index: make([]int, 0, len(m.Index)), Value: make([]float64, 0, len(m.Index)),
+	}
+	for j := range m.Cols {
+		index, values := m.Column(j)
+		for k, i := range index {
+			if place != nil {
+				i = place[i]
+			}
+			if i >= 0 && values[k] != 0 {
+				out.Index, out.Value = append(out.Index, i), append(out.Value, values[k])
+			}
+		}
+		out.Start = append(out.Start, len(out.Value))
+	}
+	return out
+}
+
+// operator returns m in the form that multiplies fastest, without copying a dense one.
+func (s shape) operator(e *dense.Engine, m linalg.Matrix) (linalg.Operator, error) {
+	given, err := s.check(m)
+	if err != nil {
+		return nil, err
+	}
+	if raw, ok := m.(mat.RawMatrixer); ok && given {
+		return s.denseOperator(e, dense.Mat(raw.RawMatrix()))
+	}
+	if op, ok := m.(linalg.Operator); ok && given && !isSparse(m) {
+		return op, nil
+	}
+	sparse, err := s.explicit(m)
+	if err != nil {
+		return nil, err
+	}
+	return problem.Operator(sparse), nil
+}
+
+func isSparse(m linalg.Matrix) bool {
+	_, ok := m.(*linalg.Sparse)
+	return ok
+}
+
+func (s shape) denseOperator(e *dense.Engine, m dense.Mat) (linalg.Operator, error) {
+	for i := range m.Rows {
+		if j := slices.IndexFunc(m.Row(i), notFinite); j >= 0 {
+			return nil, fmt.Errorf("%s has %v at row %d, column %d", s.name, m.At(i, j), i, j)
+		}
+	}
+	return linalg.NewOperator(m.Rows, m.Cols,
+		func(dst, x []float64) { e.Gemv(dense.NoTrans, 1, m, x, 0, dst) },
+		func(dst, y []float64) { e.Gemv(dense.Transposed, 1, m, y, 0, dst) }), nil
+}

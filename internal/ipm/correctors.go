@@ -1,0 +1,79 @@
+package ipm
+
+import (
+	"math"
+
+	"github.com/nappe-solver/nappe/internal/conic"
+	"github.com/nappe-solver/nappe/internal/kernel"
+)
+
+// predict finds the direction that aims straight at μ = 0, and from its
+// success the centring weight σ.
+func (l *Loop) predict() (sigma float64, err error) {
+	d := l.direction
+	d.eta, d.kappaTarget = 1, -l.Kappa
+	kernel.Combine(d.target, -1, l.cones.Lambda, 0, l.cones.Lambda)
+	if err := l.solveFirst(d); err != nil {
+		return 0, err
+	}
+	at := capped(d.reach, 1, 0)
+	left := 1 - shorter(at)
+	if l.rules.separateSteps {
+		left = min(1, max(0, l.muAt(d, at)/l.Mu))
+	}
+	return l.rules.centering(left), nil
+}
+
+var (
+	// shortPredictor is the step under which the predictor says too little
+	// about the path for its second-order term to be taken whole.
+	shortPredictor = 0.1
+	// Gondzio's correctors try for a step that is longer by trialGain, and pull
+	// its complementarity products within a factor productSpread of the target.
+	trialGain     = 0.3
+	productSpread = 10.0
+	// A corrector is followed by another only if it gains this share of what it tried for.
+	worthwhileShare = 0.1
+	// longStep needs no more correctors.
+	longStep = 0.9
+)
+
+// correct replaces the predictor by Mehrotra's direction.
+func (l *Loop) correct(sigma float64) error {
+	d := l.direction
+	weight := min(1, shorter(d.reach)/shortPredictor)
+	l.cones.Target(d.target, l.scaled, sigma*l.Mu, weight)
+	d.eta, d.kappaTarget = 1-sigma, sigma*l.Mu-l.Kappa-weight**d.theta*l.kappaStep(d)
+	return l.solve(d)
+}
+
+// recenter lengthens the step by Gondzio's correctors, while they pay.
+func (l *Loop) recenter(sigma float64) error {
+	for range l.rules.correctors {
+		d, t := l.direction, l.trial
+		if shorter(d.reach) >= longStep {
+			return nil
+		}
+		at := capped(d.reach, 1, trialGain)
+		low, high := sigma*l.Mu/productSpread, sigma*l.Mu*productSpread
+		copy(t.target, d.target)
+		l.cones.Recenter(t.target, l.scaled, at, low, high)
+		t.eta, t.kappaTarget = d.eta, d.kappaTarget+conic.PullInto(l.pairAt(d, at), low, high)
+		if err := l.solve(t); err != nil {
+			return err
+		}
+		gain := merit(t.reach) - merit(d.reach)
+		if gain <= 0 {
+			l.expand(d)
+			return nil
+		}
+		l.direction, l.trial = t, d
+		if gain < worthwhileShare*trialGain {
+			return nil
+		}
+	}
+	return nil
+}
+
+// merit ranks pairs of steps by their geometric mean.
+func merit(s conic.Steps) float64 { return math.Sqrt(min(1, s.Primal) * min(1, s.Dual)) }

@@ -1,0 +1,183 @@
+// Package ipm is the interior-point loop. It sees cones, operators and a
+// Newton solver, and nothing else.
+//
+// It follows the central path of the homogeneous embedding
+//
+//	Px + A'y + G'z + cτ = 0,  Ax = bτ,  Gx + s = hτ,
+//	κ + c'x + b'y + h'z + x'Px/τ = 0,  τκ = μ,  s∘z = μe.
+//
+// The embedding is a cone, so each iterate is divided by its τ. The iterate is
+// then itself the estimate of the solution, and grows along a certificate if
+// there is no solution.
+package ipm
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"github.com/nappe-solver/nappe/cone"
+	"github.com/nappe-solver/nappe/internal/conic"
+	"github.com/nappe-solver/nappe/internal/dense"
+	"github.com/nappe-solver/nappe/internal/problem"
+	"github.com/nappe-solver/nappe/kkt"
+)
+
+// Iterate is what the caller sees of an iteration. It is the loop's own memory.
+type Iterate struct {
+	problem.Point
+	problem.Values
+	Residuals problem.Residuals
+	Kappa, Mu float64
+	// Count is the number of steps taken, and Step the length of the last.
+	Count int
+	Step  float64
+}
+
+// Judge looks at each iterate and says when to stop.
+type Judge interface {
+	Done(it *Iterate) bool
+}
+
+// ErrStalled says that no further step could be taken.
+var ErrStalled = errors.New("the iterations stalled")
+
+// Loop holds the memory for solving problems of one shape.
+type Loop struct {
+	Iterate
+	form   *problem.Form
+	cones  *conic.Product
+	newton seam
+	rules  rules
+	// degree counts the complementary pairs, (τ, κ) among them.
+	degree float64
+
+	// scaledResidual is W⁻ᵀ times the residual of the cone rows.
+	scaledResidual []float64
+	// border is the solution that multiplies θ, and pivot is θ's coefficient once that is eliminated.
+	border kkt.Vector
+	pivot  float64
+
+	direction, trial *direction
+	// scaled is the last direction expanded for the cones.
+	scaled  conic.Direction
+	refiner refiner
+	next    problem.Point
+}
+
+// New returns a loop for f that uses the given Newton solver.
+func New(e *dense.Engine, f *problem.Form, solver kkt.Solver) *Loop {
+	cones := conic.NewProduct(e, f.Cones)
+	n, p, m := len(f.C), len(f.B), len(f.H)
+	l := &Loop{
+		Iterate:        Iterate{Point: f.NewPoint(), Residuals: f.NewResiduals()},
+		form:           f,
+		cones:          cones,
+		newton:         newSeam(solver),
+		scaledResidual: make([]float64, m),
+		border:         kkt.Vector{X: make([]float64, n), Y: make([]float64, p), Z: make([]float64, m)},
+		direction:      newDirection(n, p, m),
+		trial:          newDirection(n, p, m),
+		scaled:         conic.Direction{Lambda: cones.Lambda, DS: make([]float64, m), DZ: make([]float64, m)},
+		refiner:        newRefiner(f),
+		next:           f.NewPoint(),
+	}
+	l.rules = linearRules(f, l.newton.costRatio())
+	if !cones.Symmetric() {
+		l.rules.forNonsymmetric()
+	}
+	if cones.Has(cone.KindPSD) {
+		l.rules.forSemidefinite()
+	}
+	return l
+}
+
+// Run iterates, from guess if it is not nil, until the judge is done. It
+// returns ErrStalled, the context's error or a Newton solver's otherwise.
+func (l *Loop) Run(ctx context.Context, guess *problem.Point, judge Judge) error {
+	if err := l.start(ctx, guess); err != nil {
+		return failure(ctx, err)
+	}
+	for l.Count = 0; ; l.Count++ {
+		l.evaluate()
+		if judge.Done(&l.Iterate) {
+			return nil
+		}
+		err := l.advance(ctx)
+		for isNumerical(err) && ctx.Err() == nil && l.newton.stiffen() {
+			err = l.advance(ctx)
+		}
+		if err != nil {
+			return failure(ctx, err)
+		}
+	}
+}
+
+// advance takes one step, or leaves the iterate as it was.
+func (l *Loop) advance(ctx context.Context) error {
+	if err := l.factor(ctx); err != nil {
+		return err
+	}
+	sigma, err := l.predict()
+	if err != nil {
+		return err
+	}
+	if err := l.correct(sigma); err != nil {
+		return err
+	}
+	if err := l.recenter(sigma); err != nil {
+		return err
+	}
+	if err := l.finish(l.direction); err != nil {
+		return err
+	}
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	return l.step(sigma)
+}
+
+func (l *Loop) evaluate() {
+	l.form.Evaluate(&l.Residuals, l.Point)
+	l.Values = l.form.Values(&l.Residuals, l.Point)
+	l.Mu = l.gap() / l.degree
+}
+
+// gap returns s'z + τκ.
+func (l *Loop) gap() float64 { return l.Complementarity + l.Kappa }
+
+func (l *Loop) factor(ctx context.Context) error {
+	if !l.everywhere(l.cones.Scale(l.S, l.Z)) || !(l.Mu > 0) || math.IsInf(l.Mu, 1) {
+		return ErrStalled
+	}
+	l.cones.Apply(cone.InverseTranspose, l.scaledResidual, l.Residuals.Z)
+	l.newton.balance(l.form, l.Point)
+	if err := l.newton.Factor(ctx, l.cones); err != nil {
+		return err
+	}
+	return ctx.Err()
+}
+
+// everywhere reports whether a condition holds on all the shards.
+func (l *Loop) everywhere(holds bool) bool {
+	failed := 1.0
+	if holds {
+		failed = 0
+	}
+	return l.form.Max(failed) == 0
+}
+
+func isNumerical(err error) bool {
+	return errors.Is(err, ErrStalled) || errors.Is(err, kkt.ErrSingular)
+}
+
+// failure names the cause of err. Cancelled routines leave garbage, so the context comes first.
+func failure(ctx context.Context, err error) error {
+	switch {
+	case ctx.Err() != nil:
+		return ctx.Err()
+	case isNumerical(err):
+		return ErrStalled
+	}
+	return err
+}

@@ -1,0 +1,62 @@
+package ipm
+
+import (
+	"math"
+
+	"github.com/nappe-solver/nappe/internal/problem"
+)
+
+// rules are the choices that depend on the kinds of cone and on the Newton solver's costs.
+type rules struct {
+	// separateSteps lets the primal and the dual go different lengths, which
+	// keeps both residuals falling only if there is no P.
+	separateSteps bool
+	// correctors is the most Gondzio correctors in an iteration.
+	correctors int
+	// centering gives σ from the share of μ that the predictor would leave.
+	centering func(left float64) float64
+	// fraction gives the share of the way to the boundary to go, from the
+	// length of that way, at most 1, and from σ.
+	fraction func(reach, sigma float64) float64
+	// guarded makes the step ask the cones whether it stays near the path.
+	guarded bool
+	// backtrack shortens a step that the cones refuse.
+	backtrack float64
+	// start sets a first point whose s and z are interior.
+	start starter
+}
+
+var (
+	// cautiousFraction keeps the blocking product at a hundredth of its size.
+	cautiousFraction = 0.99
+	// boldFraction is approached as σ vanishes, for fast final convergence.
+	boldFraction = 0.9999
+	// backtrackFactor loses little of a step, in few trials.
+	backtrackFactor = 0.8
+	// maxCorrectors: more rarely lengthen the step.
+	maxCorrectors = 5.0
+	correctorBase = 1.0
+	separate      = 1.0
+)
+
+func linearRules(f *problem.Form, costRatio float64) rules {
+	return rules{
+		separateSteps: f.P == nil && separate > 0,
+		correctors:    correctorsFor(costRatio),
+		centering:     func(left float64) float64 { return left * left * left },
+		fraction: func(_, sigma float64) float64 {
+			return min(boldFraction, max(cautiousFraction, 1-math.Cbrt(sigma)))
+		},
+		backtrack: backtrackFactor,
+		start:     (*Loop).startByLeastSquares,
+	}
+}
+
+// correctorsFor allows one more corrector each time the cost of a
+// factorisation doubles against that of a solve, as each gains less than the last.
+func correctorsFor(costRatio float64) int {
+	return int(min(maxCorrectors, correctorBase+math.Log2(max(1, costRatio/4))))
+}
+
+// reachLimit is past the longest way of which a fraction is still short of a full step.
+func (rules) reachLimit() float64 { return 1.25 }

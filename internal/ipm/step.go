@@ -1,0 +1,43 @@
+package ipm
+
+import (
+	"github.com/nappe-solver/nappe/internal/conic"
+	"github.com/nappe-solver/nappe/internal/kernel"
+)
+
+// minStep is the length under which a step is rounding, not progress.
+const minStep = 1e-8
+
+// step moves along l.direction, which must be finished, as far as the rules and the cones allow.
+func (l *Loop) step(sigma float64) error {
+	d := l.direction
+	at := capped(d.reach, l.rules.fraction(shorter(d.reach), sigma), 0)
+	for ; shorter(at) >= minStep; at = capped(at, l.rules.backtrack, 0) {
+		if l.rules.guarded && !l.everywhere(l.cones.Admits(l.scaled, at, l.muAt(d, at))) {
+			continue
+		}
+		if l.tryStep(d, at) {
+			l.Step = shorter(at)
+			return nil
+		}
+	}
+	l.cones.Accept(l.S, l.Z)
+	return ErrStalled
+}
+
+// tryStep moves if the new point is interior. Dividing it by its τ = 1 + αθ
+// cancels θ's share of the step and stretches the rest.
+func (l *Loop) tryStep(d *direction, at conic.Steps) bool {
+	primal, dual := at.Primal/(1+at.Primal**d.theta), at.Dual/(1+at.Dual**d.theta)
+	kernel.Combine(l.next.S, 1, l.S, primal, d.ds)
+	kernel.Combine(l.next.Z, 1, l.Z, dual, d.dz)
+	if !l.everywhere(l.cones.Accept(l.next.S, l.next.Z)) {
+		return false
+	}
+	l.S, l.next.S = l.next.S, l.S
+	l.Z, l.next.Z = l.next.Z, l.Z
+	kernel.Axpy(primal, d.X, l.X)
+	kernel.Axpy(dual, d.Y, l.Y)
+	l.Kappa += dual * (l.kappaStep(d) - l.Kappa**d.theta)
+	return true
+}

@@ -1,0 +1,167 @@
+package augmented
+
+import (
+	"math"
+	"slices"
+
+	"github.com/nappe-solver/nappe/internal/dense"
+	"github.com/nappe-solver/nappe/internal/kkt/quasi"
+	"github.com/nappe-solver/nappe/internal/problem"
+)
+
+var (
+	// solvesPerFactor is typical of an iteration.
+	solvesPerFactor = 4.0
+	// analysisTime is the nanoseconds that a further candidate takes to plan, for each node and edge.
+	analysisTime = 150.0
+	// hopedGain is the iterations' worth of time that a further candidate may
+	// hope to save: a quarter of some twenty.
+	hopedGain = 5.0
+	// augmentedPenalty favours the normal equations, whose pivots do not rest on regularisation.
+	augmentedPenalty = 1.2
+	// denseFactor is how many times the typical degree makes a node dense, and
+	// minDense the least degree that is.
+	denseFactor, minDense = 10.0, 40.0
+	force = 0.0
+)
+
+// Plan is the symbolic part of the solver.
+type Plan struct {
+	*layout
+	engine *dense.Engine
+	system *quasi.Plan
+	name   string
+}
+
+// candidate is a set of nodes to eliminate first.
+type candidate struct {
+	name      string
+	eliminate []bool
+	// order is what is left, and work the multiply-adds to form it.
+	order int
+	work  float64
+}
+
+// Analyze lays out the Newton equations of d, and chooses between the normal
+// equations on either side and the augmented system by their estimated cost.
+func Analyze(e *dense.Engine, d *problem.Data) (*Plan, error) {
+	p := &Plan{layout: newLayout(d), engine: e}
+	degree := p.graph.Degrees()
+	size := float64(len(degree) + len(p.edges))
+	best := math.Inf(1)
+	for _, c := range p.candidates(degree) {
+		if hopedGain*best < analysisTime*size {
+			break
+		}
+		system, err := quasi.NewPlan(e, &p.graph, degree, c.eliminate, best)
+		if err != nil {
+			return nil, err
+		}
+		if system == nil {
+			continue
+		}
+		cost := iterationCost(system)
+		if c.order == len(degree) {
+			cost *= augmentedPenalty
+		}
+		if cost < best {
+			best, p.system, p.name = cost, system, c.name
+		}
+	}
+	return p, nil
+}
+
+// candidates returns the sets worth planning, the likeliest first. Its first
+// is never far dearer to form than the matrix is to read.
+func (p *Plan) candidates(degree []int32) []candidate {
+	whole := candidate{name: "sparse-ldl (augmented)", eliminate: make([]bool, len(degree)), order: len(degree)}
+	if force == 3 {
+		return []candidate{whole}
+	}
+	var sparse, full []candidate
+	for _, sign := range [...]int8{1, -1} {
+		all := p.oneSide(sign, degree)
+		thinned := all.withoutDense(degree)
+		if thinned.order < len(degree) {
+			sparse = append(sparse, thinned)
+		}
+		if all.order < thinned.order {
+			full = append(full, all)
+		}
+	}
+	slices.SortStableFunc(sparse, func(a, b candidate) int { return a.order - b.order })
+	if len(sparse) == 2 && 2*sparse[0].order < sparse[1].order {
+		sparse = sparse[:1]
+	}
+	// Forming a matrix that is larger than this per edge risks quadratic memory before anything is known.
+	const safeWork = 100
+	if len(sparse) > 0 && min(sparse[0].work, square(float64(sparse[0].order))) <= safeWork*float64(len(p.edges)+1) {
+		if force == 1 {
+			return sparse[:1]
+		}
+		return slices.Concat(sparse[:1], []candidate{whole}, sparse[1:], full)
+	}
+	return slices.Concat([]candidate{whole}, sparse, full)
+}
+
+func square(v float64) float64 { return v * v }
+
+// oneSide marks the solid nodes of one sign that touch no other solid node of that sign.
+func (p *Plan) oneSide(sign int8, degree []int32) candidate {
+	g := &p.graph
+	c := candidate{name: "sparse-ldl (normal equations)", eliminate: make([]bool, len(degree))}
+	for node, solid := range p.solid {
+		c.eliminate[node] = solid && g.Signs[node] == sign
+	}
+	for k, from := range g.From {
+		if to := g.To[k]; g.Signs[from] == g.Signs[to] && p.solid[from] && p.solid[to] {
+			c.eliminate[from], c.eliminate[to] = false, false
+		}
+	}
+	c.count(degree)
+	return c
+}
+
+func (c *candidate) count(degree []int32) {
+	c.order, c.work = 0, 0
+	for node, gone := range c.eliminate {
+		if gone {
+			c.work += square(float64(degree[node])) / 2
+		} else {
+			c.order++
+		}
+	}
+}
+
+// withoutDense keeps the few nodes whose elimination would fill the matrix.
+// If they outnumber what is left, it is dense anyway, and they go.
+func (c candidate) withoutDense(degree []int32) candidate {
+	edges := 0.0
+	for node, gone := range c.eliminate {
+		if gone {
+			edges += float64(degree[node])
+		}
+	}
+	threshold := int32(max(minDense, denseFactor*edges/float64(max(1, len(degree)-c.order))))
+	thinned := candidate{name: c.name, eliminate: slices.Clone(c.eliminate)}
+	for node, d := range degree {
+		if d > threshold {
+			thinned.eliminate[node] = false
+		}
+	}
+	if thinned.count(degree); thinned.order > 2*c.order {
+		return c
+	}
+	return thinned
+}
+
+func iterationCost(s *quasi.Plan) float64 { return s.FactorCost() + solvesPerFactor*s.SolveCost() }
+
+// Improve tries for a better ordering, which is worth its time only for the plan that will be used.
+func (p *Plan) Improve() error { return p.system.Dissect(p.engine) }
+
+// Cost estimates the nanoseconds of an iteration.
+func (p *Plan) Cost() float64 { return iterationCost(p.system) }
+
+// Bytes estimates the memory of the solver.
+func (p *Plan) Bytes() int64 { return p.system.Bytes() }

@@ -1,0 +1,132 @@
+package problem
+
+import (
+	"math"
+
+	"github.com/nappe-solver/nappe/internal/kernel"
+	"github.com/nappe-solver/nappe/linalg"
+)
+
+// minRun is the length from which consecutive rows in a column go faster
+// through a vector kernel than entry by entry.
+const minRun = 16
+
+// matrix is a sparse matrix laid out for products: long runs of consecutive
+// rows, and a flat list of the other entries, whose loop has no short inner
+// trips to mispredict.
+type matrix struct {
+	*linalg.Sparse
+	runs    []columnRun
+	entries []entry
+}
+
+type columnRun struct {
+	row, col int
+	values   []float64
+}
+
+type entry struct {
+	row, col int32
+	value    float64
+}
+
+func newMatrix(s *linalg.Sparse) *matrix {
+	m := &matrix{Sparse: s}
+	scattered := len(s.Value)
+	for j := range s.Cols {
+		rows, values := s.Column(j)
+		for k := 0; k+minRun <= len(rows); k++ {
+			if rows[k+minRun-1]-rows[k] != minRun-1 {
+				continue
+			}
+			end := k + minRun
+			for end < len(rows) && rows[end]-rows[k] == end-k {
+				end++
+			}
+			m.runs = append(m.runs, columnRun{rows[k], j, values[k:end]})
+			scattered -= end - k
+			k = end - 1
+		}
+	}
+	m.listEntries(scattered)
+	return m
+}
+
+func (m *matrix) listEntries(count int) {
+	m.entries = make([]entry, 0, count)
+	runs := m.runs
+	for j := range m.Cols {
+		rows, values := m.Column(j)
+		for k := 0; k < len(rows); k++ {
+			if len(runs) > 0 && runs[0].col == j && runs[0].row == rows[k] {
+				k += len(runs[0].values) - 1
+				runs = runs[1:]
+				continue
+			}
+			m.entries = append(m.entries, entry{int32(rows[k]), int32(j), values[k]})
+		}
+	}
+}
+
+func (m *matrix) Apply(dst, x []float64) {
+	clear(dst)
+	for _, e := range m.entries {
+		dst[e.row] += e.value * x[e.col]
+	}
+	for _, r := range m.runs {
+		kernel.Axpy(x[r.col], r.values, dst[r.row:r.row+len(r.values)])
+	}
+}
+
+func (m *matrix) ApplyAdjoint(dst, y []float64) {
+	clear(dst)
+	for _, e := range m.entries {
+		dst[e.col] += e.value * y[e.row]
+	}
+	for _, r := range m.runs {
+		dst[r.col] += kernel.Dot(r.values, y[r.row:r.row+len(r.values)])
+	}
+}
+
+// addSizes adds |M|·|x| to rowSize and |M|'·|y| to colSize. An operator hides
+// its entries, so the products mx = M·x and my = M'·y stand in, which can only
+// make a test stricter.
+func addSizes(op linalg.Operator, rowSize, x, mx, colSize, y, my []float64) {
+	m, explicit := op.(*matrix)
+	if !explicit {
+		addAbs(rowSize, mx)
+		addAbs(colSize, my)
+		return
+	}
+	for j, xj := range x {
+		rows, values := m.Column(j)
+		for k, i := range rows {
+			rowSize[i] += math.Abs(values[k] * xj)
+			colSize[j] += math.Abs(values[k] * y[i])
+		}
+	}
+}
+
+func addAbs(sum, v []float64) {
+	for i, vi := range v {
+		sum[i] += math.Abs(vi)
+	}
+}
+
+// Operator returns s laid out for fast products.
+func Operator(s *linalg.Sparse) linalg.Operator { return newMatrix(s) }
+
+// largestEntry returns the largest size of an entry, or for an operator an
+// estimate from its product with a vector of irregular signs.
+func largestEntry(op linalg.Operator) float64 {
+	if m, explicit := op.(*matrix); explicit {
+		return kernel.MaxAbs(m.Value)
+	}
+	rows, cols := op.Dims()
+	probe, image := make([]float64, cols), make([]float64, rows)
+	for j := range probe {
+		probe[j] = math.Copysign(1, math.Sin(float64(j*j)))
+	}
+	op.Apply(image, probe)
+	return kernel.MaxAbs(image) / math.Sqrt(float64(max(cols, 1)))
+}

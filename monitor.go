@@ -1,0 +1,171 @@
+package nappe
+
+import (
+	"math"
+
+	"github.com/nappe-solver/nappe/internal/ipm"
+	"github.com/nappe-solver/nappe/internal/kernel"
+	"github.com/nappe-solver/nappe/internal/problem"
+)
+
+var (
+	// residualLeeway is how far above the tolerance the loop's own residuals
+	// may be when the full check is tried, as only that knows their rounding.
+	residualLeeway = 1e3
+	// rayEffect bounds what a certificate's residual may be worth at the
+	// iterate's other half, as a share of its slope. If that half is nearly
+	// feasible the share is at least 1, so a false certificate cannot pass.
+	rayEffect = 1e-2
+	// An iteration makes progress if it takes some measure below progressRatio
+	// times its record. The loop has stalled after patience iterations without,
+	// or after shortPatience once it is almost done.
+	progressRatio           = 0.9
+	patience, shortPatience = 15.0, 5.0
+)
+
+// monitor judges the loop's iterates. It estimates the measures from the
+// loop's residuals, and offers an iterate for the full check when they are small.
+type monitor struct {
+	*session
+	attempt *attempt
+	// primalScale and dualScale are the user's problem's.
+	primalScale, dualScale float64
+	first                  int
+
+	// candidate is the iterate with the least estimated error, if not yet offered.
+	candidate      problem.Point
+	candidateError float64
+	offered        bool
+
+	records [5]float64
+	idle    float64
+	// work and origin are scratch and zeros, of the loop's sizes.
+	work, origin problem.Point
+}
+
+func newMonitor(s *session, a *attempt) monitor {
+	zeros := make([]float64, max(len(a.form.C), len(a.form.B), len(a.form.H)))
+	return monitor{
+		session: s, attempt: a, candidate: a.form.NewPoint(),
+		work:   problem.Point{X: make([]float64, len(a.form.C)), Y: make([]float64, len(a.form.B)), Z: make([]float64, len(a.form.H))},
+		origin: problem.Point{X: zeros[:len(a.form.C)], Y: zeros[:len(a.form.B)], Z: zeros[:len(a.form.H)], S: zeros[:len(a.form.H)]},
+	}
+}
+
+func (m *monitor) reset() {
+	m.primalScale, m.dualScale = m.input.Form.Scales()
+	m.first, m.candidateError, m.offered, m.idle = m.iterations, math.Inf(1), true, 0
+	for i := range m.records {
+		m.records[i] = math.Inf(1)
+	}
+}
+
+// Done implements ipm.Judge.
+func (m *monitor) Done(it *ipm.Iterate) bool {
+	m.iterations = m.first + it.Count
+	measures := m.judgeSolution(it)
+	infeasibility, unboundedness := math.Inf(1), math.Inf(1)
+	// On the way to a certificate κ is most of the objectives' difference.
+	if m.status == "" && it.Dual > it.Primal {
+		infeasibility = m.judgeInfeasibility(it)
+	}
+	if m.status == "" && it.Dual > it.Primal {
+		unboundedness = m.judgeUnboundedness(it)
+	}
+	m.logIteration(measures, it)
+	proceed := m.Callback == nil || m.Callback(m.progress(measures))
+	switch {
+	case m.status != "":
+	case !proceed:
+		m.status = Interrupted
+	case m.iterations >= m.MaxIterations:
+		m.status = IterationLimit
+	default:
+		absoluteGap := max(math.Abs(it.Primal-it.Dual), it.Complementarity) / (1 + math.Abs(it.Primal))
+		return m.stalled([...]float64{measures.PrimalResidual, measures.DualResidual, max(absoluteGap, 0), infeasibility, unboundedness}, it)
+	}
+	return true
+}
+
+func (m *monitor) judgeSolution(it *ipm.Iterate) problem.Measures {
+	measures := m.estimate(it)
+	if measures.Gap <= m.Tolerance && measures.Worst() <= residualLeeway*m.Tolerance {
+		measures = m.offer(m.attempt.restore(it.Point, problem.Solution), problem.Solution)
+	} else if worst := measures.Worst(); worst < m.candidateError {
+		m.candidate.CopyFrom(it.Point)
+		m.candidateError, m.offered = worst, false
+	}
+	return measures
+}
+
+// offerBest checks the best iterate that was too poor to check at the time.
+func (m *monitor) offerBest() {
+	if !m.offered && m.best[problem.Solution].error > m.Tolerance && m.status != PrimalInfeasible && m.status != DualInfeasible {
+		m.offer(m.attempt.restore(m.candidate, problem.Solution), problem.Solution)
+	}
+}
+
+// estimate measures an iterate by the loop's residuals, in the user's units.
+func (m *monitor) estimate(it *ipm.Iterate) problem.Measures {
+	f, r := m.attempt.form, &it.Residuals
+	x, y, z, curvature := r.X, r.Y, r.Z, r.Px
+	scaling := m.attempt.scaling
+	if scaling != nil {
+		curvature, x, y, z = m.work.X, m.work.X, m.work.Y, m.work.Z
+		kernel.Div(curvature, r.Px, scaling.Variables)
+	}
+	dualScale := max(m.dualScale, f.Largest(curvature))
+	if scaling != nil {
+		kernel.Div(x, r.X, scaling.Variables)
+		kernel.Div(y, r.Y, scaling.Equalities)
+		kernel.Div(z, r.Z, scaling.ConeRows)
+	}
+	return problem.Measures{
+		Values: it.Values, Gap: it.RelativeGap(m.input.Form.Constant),
+		PrimalResidual: f.Largest(y, z) / m.primalScale, DualResidual: f.Largest(x) / dualScale,
+	}
+}
+
+// judgeInfeasibility offers y and z as a certificate if they are near one, and returns how near.
+func (m *monitor) judgeInfeasibility(it *ipm.Iterate) float64 {
+	f, r := m.attempt.form, &it.Residuals
+	kernel.Combine(m.work.X, 1, r.ATy, 1, r.GTz)
+	ray := problem.Point{X: m.origin.X, Y: it.Y, Z: it.Z, S: m.origin.S}
+	return m.judgeRay(ray, problem.Infeasibility, -it.Support, f.Largest(m.work.X), f.AbsDot(problem.Variables, m.work.X, it.X))
+}
+
+// judgeUnboundedness does the same for x and s.
+func (m *monitor) judgeUnboundedness(it *ipm.Iterate) float64 {
+	f, r := m.attempt.form, &it.Residuals
+	kernel.Combine(m.work.Z, 1, r.Gx, 1, it.S)
+	effect := f.AbsDot(problem.Equalities, r.Ax, it.Y) + f.AbsDot(problem.ConeRows, m.work.Z, it.Z)
+	ray := problem.Point{X: it.X, Y: m.origin.Y, Z: m.origin.Z, S: it.S}
+	return m.judgeRay(ray, problem.Unboundedness, -it.Linear, f.Largest(r.Ax, m.work.Z, r.Px), effect)
+}
+
+func (m *monitor) judgeRay(ray problem.Point, as problem.Meaning, slope, residual, effect float64) float64 {
+	if !(slope > 0) {
+		return math.Inf(1)
+	}
+	nearness := residual / slope
+	if nearness <= max(almostTolerance, m.Tolerance) && effect <= rayEffect*slope {
+		m.offer(m.attempt.restore(ray, as), as)
+	}
+	return nearness
+}
+
+// stalled notes the latest measures, and reports whether the loop has gone too long without progress.
+func (m *monitor) stalled(measures [5]float64, it *ipm.Iterate) bool {
+	// A measure far below the tolerance has no more progress to make.
+	const settled = 1e-3
+	m.idle++
+	for i, v := range measures {
+		if v = max(v, settled*m.Tolerance); v < progressRatio*m.records[i] {
+			m.records[i], m.idle = v, 0
+		}
+	}
+	if min(m.candidateError, m.best[problem.Solution].error) <= almostTolerance {
+		return m.idle >= shortPatience
+	}
+	return m.idle >= patience
+}

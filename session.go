@@ -1,0 +1,265 @@
+package nappe
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/nappe-solver/nappe/internal/dense"
+	"github.com/nappe-solver/nappe/internal/input"
+	"github.com/nappe-solver/nappe/internal/ipm"
+	"github.com/nappe-solver/nappe/internal/kernel"
+	"github.com/nappe-solver/nappe/internal/problem"
+)
+
+// session is the state of one solve.
+type session struct {
+	Options
+	engine *dense.Engine
+	began  time.Time
+
+	input   *input.Input
+	checker *problem.Checker
+	// rows is the length of the user's h.
+	rows int
+	// guess is Options.Start, completed, or nil.
+	guess *problem.Point
+
+	iterations int
+	newtonName string
+	// best is the best claim of each meaning so far, and status the outcome, once known.
+	best   [3]claim
+	status Status
+}
+
+// claim is a point of the user's problem and how nearly it is what it claims.
+type claim struct {
+	problem.Point
+	problem.Measures
+	// error is Measures.Worst, or +Inf while there is no point or it is outside the cones.
+	error float64
+}
+
+// verdicts are the statuses that a claim of each meaning earns, in full and almost.
+var verdicts = [...][2]Status{
+	problem.Solution:      {Optimal, AlmostOptimal},
+	problem.Infeasibility: {PrimalInfeasible, AlmostPrimalInfeasible},
+	problem.Unboundedness: {DualInfeasible, AlmostDualInfeasible},
+}
+
+func (s *session) read(p *Problem) (err error) {
+	if p == nil {
+		return errors.New("the problem is nil")
+	}
+	read := input.Explicit
+	if s.Newton != nil {
+		read = input.Operators
+	}
+	if s.input, err = read(s.engine, p.given()); err != nil {
+		return err
+	}
+	s.checker, s.rows = problem.NewChecker(s.engine, s.input.Form), len(p.H)
+	s.forget()
+	return s.readGuess(s.Start)
+}
+
+func (p *Problem) given() input.Problem {
+	return input.Problem{P: p.P, G: p.G, A: p.A, Terms: problem.Terms{C: p.C, H: p.H, B: p.B, Constant: p.Constant, Cones: p.Cones}}
+}
+
+func (s *session) forget() {
+	s.iterations, s.status = 0, ""
+	for i := range s.best {
+		s.best[i].error = math.Inf(1)
+	}
+}
+
+// readGuess checks a starting point and fills in what it lacks.
+func (s *session) readGuess(start *Point) error {
+	if start == nil {
+		s.guess = nil
+		return nil
+	}
+	f := s.input.Form
+	if s.guess == nil {
+		s.guess = new(f.NewPoint())
+	}
+	if err := s.readPoint(*s.guess, start); err != nil {
+		return fmt.Errorf("the start: %w", err)
+	}
+	if start.S == nil {
+		f.G.Apply(s.guess.S, s.guess.X)
+		kernel.Axpby(1, f.H, -1, s.guess.S)
+	}
+	return nil
+}
+
+// readPoint copies a user's point to dst, with zeros for the parts that are nil.
+func (s *session) readPoint(dst problem.Point, p *Point) error {
+	for _, part := range [...]struct {
+		name      string
+		dst, from []float64
+		coneRows  bool
+	}{{"x", dst.X, p.X, false}, {"y", dst.Y, p.Y, false}, {"z", dst.Z, p.Z, true}, {"s", dst.S, p.S, true}} {
+		length := len(part.dst)
+		if part.coneRows {
+			length = s.rows
+		}
+		switch {
+		case part.from == nil:
+			clear(part.dst)
+		case len(part.from) != length:
+			return fmt.Errorf("%s has %d entries, but the problem needs %d", part.name, len(part.from), length)
+		case part.coneRows:
+			s.input.Finite.Shrink(part.dst, part.from)
+		default:
+			copy(part.dst, part.from)
+		}
+		if err := input.Finite(part.name, part.dst); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// solve runs the loop on the rewritten problem and, if that proves nothing, on the plain one.
+func (s *session) solve(ctx context.Context) error {
+	s.logProblem()
+	for _, rewrite := range [...]bool{true, false} {
+		a, err := s.prepare(ctx, rewrite)
+		if err != nil && s.iterations > 0 {
+			// The first attempt's iterate is worth more than the second's error.
+			break
+		}
+		if err != nil || s.status != "" {
+			return err
+		}
+		if err := s.run(ctx, a); err != nil {
+			return err
+		}
+		if s.status != "" || !a.reduced {
+			break
+		}
+		s.logf("Stalled; solving again without presolve.\n")
+	}
+	s.settle(ctx)
+	return nil
+}
+
+func (s *session) run(ctx context.Context, a *attempt) error {
+	s.logHeader()
+	a.monitor.reset()
+	err := a.loop.Run(ctx, a.start(s.guess), &a.monitor)
+	if err != nil && !errors.Is(err, ipm.ErrStalled) && !errors.Is(err, ctx.Err()) {
+		return fmt.Errorf("the Newton solver failed at iteration %d: %w", s.iterations, err)
+	}
+	if s.status == "" && ctx.Err() != nil {
+		s.status = statusOf(ctx)
+	}
+	a.monitor.offerBest()
+	return nil
+}
+
+// settle gives a solve that stalled the best status that its claims earn.
+func (s *session) settle(ctx context.Context) {
+	if s.status != "" {
+		return
+	}
+	if ctx.Err() != nil {
+		s.status = statusOf(ctx)
+		return
+	}
+	s.status = NumericalError
+	for meaning := range s.best {
+		if s.best[meaning].error <= almostTolerance {
+			s.status = verdicts[meaning][1]
+			return
+		}
+	}
+}
+
+// offer checks a point of the user's problem, keeps it if it is the best of
+// its meaning, and ends the solve if it passes.
+func (s *session) offer(p problem.Point, as problem.Meaning) problem.Measures {
+	m := s.checker.Measure(p, as)
+	worst := m.Worst()
+	// A point that restoring has left outside the cones may be the best iterate, but earns no status.
+	if worst <= max(s.Tolerance, almostTolerance) && !s.checker.InCones(p, coneSlack) {
+		worst = 1
+	}
+	if best := &s.best[as]; worst < best.error {
+		if best.X == nil {
+			best.Point = s.input.Form.NewPoint()
+		}
+		best.CopyFrom(p)
+		best.Measures, best.error = m, worst
+	}
+	if worst <= s.Tolerance {
+		s.status = verdicts[as][0]
+	}
+	return m
+}
+
+// coneSlack is how far outside a cone, relative to its size, rounding may leave a restored point.
+const coneSlack = 1e-12
+
+// result fills r with the outcome, reusing its slices.
+func (s *session) result(r *Result) *Result {
+	as := problem.Solution
+	for meaning, statuses := range verdicts {
+		if slices.Contains(statuses[:], s.status) {
+			as = problem.Meaning(meaning)
+		}
+	}
+	best, f := &s.best[as], s.input.Form
+	if math.IsInf(best.error, 1) {
+		return s.emptyResult(r, &Problem{C: f.C, B: f.B, H: make([]float64, s.rows)}, s.status)
+	}
+	r.Status, r.NewtonSolver, r.Progress = s.status, s.newtonName, s.progress(best.Measures)
+	r.X, r.Y = append(r.X[:0], best.X...), append(r.Y[:0], best.Y...)
+	r.Z, r.S = slices.Grow(r.Z[:0], s.rows)[:s.rows], slices.Grow(r.S[:0], s.rows)[:s.rows]
+	s.input.Finite.Widen(r.Z, best.Z, 0)
+	s.input.Finite.Widen(r.S, best.S, math.Inf(1))
+	if as != problem.Solution {
+		r.normalizeCertificate(as, best.Values)
+	}
+	s.logResult(r)
+	return r
+}
+
+// normalizeCertificate scales a ray to a slope of −1, and clears what has no meaning.
+func (r *Result) normalizeCertificate(as problem.Meaning, v problem.Values) {
+	r.Objective, r.DualObjective, r.Gap = math.NaN(), math.NaN(), math.NaN()
+	if as == problem.Infeasibility {
+		kernel.Scale(-1/v.Support, r.Y)
+		kernel.Scale(-1/v.Support, r.Z)
+		r.X, r.S, r.PrimalResidual = nil, nil, math.NaN()
+	} else {
+		kernel.Scale(-1/v.Linear, r.X)
+		kernel.Scale(-1/v.Linear, r.S)
+		r.Y, r.Z, r.DualResidual = nil, nil, math.NaN()
+	}
+}
+
+// emptyResult is the outcome of a solve that has no iterate: the origin, with no measures.
+func (s *session) emptyResult(r *Result, p *Problem, status Status) *Result {
+	nan := math.NaN()
+	*r = Result{
+		Status: status, NewtonSolver: s.newtonName,
+		Point:    Point((&problem.Terms{C: p.C, B: p.B, H: p.H}).NewPoint()),
+		Progress: Progress{s.iterations, nan, nan, nan, nan, nan, time.Since(s.began)},
+	}
+	s.logResult(r)
+	return r
+}
+
+func (s *session) progress(m problem.Measures) Progress {
+	return Progress{
+		Iterations: s.iterations, Objective: m.Primal, DualObjective: m.Dual,
+		PrimalResidual: m.PrimalResidual, DualResidual: m.DualResidual, Gap: m.Gap,
+		Elapsed: time.Since(s.began),
+	}
+}

@@ -30,9 +30,9 @@ type layout struct {
 
 	// orthantNodes counts the nodes of the orthants, which follow y.
 	orthantNodes int
-	orthants   []orthant
-	frames     []frame
-	expansions []expansion
+	orthants     []orthant
+	frames       []frame
+	expansions   []expansion
 	// owner is the frame that rotates each variable, or −1.
 	owner []int32
 	// pending are the entries in rotated variables, until their frames take them.

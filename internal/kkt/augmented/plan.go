@@ -22,7 +22,7 @@ var (
 	// denseFactor is how many times the typical degree makes a node dense, and
 	// minDense the least degree that is.
 	denseFactor, minDense = 10.0, 40.0
-	force = 0.0
+	force                 = 0.0
 )
 
 // Plan is the symbolic part of the solver.

@@ -16,7 +16,7 @@ var (
 	// diagonalLift enlarges each diagonal entry by about its rounding error, so
 	// that few pivots cancel to noise.
 	diagonalLift = 1e-15
-	floorShare = 0.1
+	floorShare   = 0.1
 	boostOfLeast = 1e4
 )
 
@@ -37,7 +37,7 @@ type System struct {
 	values, column     []float64
 	floor, replacement []float64
 
-	reduced            [][]float64
+	reduced           [][]float64
 	panelIn, panelOut []float64
 }
 

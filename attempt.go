@@ -18,46 +18,62 @@ import (
 type attempt struct {
 	// rewrites are in the order of their application.
 	rewrites []problem.Rewrite
-	// reduced is set if the problem could be tried again with fewer rewrites.
-	reduced bool
+	// presolved is set if the optional rewrites were tried, and reduced if they changed the problem.
+	presolved, reduced bool
+	plan               structure.Plan
 	// scaling is the last rewrite, or nil under a user's Newton solver.
-	scaling *equilibrate.Scaling
-	form    *problem.Form
-	loop    *ipm.Loop
-	monitor monitor
+	scaling    *equilibrate.Scaling
+	form       *problem.Form
+	loop       *ipm.Loop
+	newtonName string
+	monitor    monitor
 }
 
-// prepare builds an attempt, with or without the optional rewrites. Presolve may settle the status instead.
-func (s *session) prepare(ctx context.Context, rewrite bool) (*attempt, error) {
-	a := &attempt{form: s.input.Form}
-	solver := s.Newton
-	if solver != nil {
-		if k := slices.IndexFunc(a.form.Cones, isOnPattern); k >= 0 {
-			return nil, fmt.Errorf("cone %d is on a pattern, but a custom Newton solver needs whole PSD cones", k)
-		}
-		if err := fitLoop(&a.form.Terms); err != nil {
-			return nil, err
-		}
-		s.newtonName, solver = nameOf(solver), s.input.Finite.Solver(solver)
-	} else {
-		d, err := s.rewrite(ctx, a, rewrite && s.guess == nil)
-		if err != nil || s.status != "" {
-			return nil, err
-		}
-		if err := fitLoop(&d.Terms); err != nil {
-			return nil, err
-		}
-		a.scaling = equilibrate.New(d)
-		d = a.scaling.Apply(d)
-		a.rewrites, a.form = append(a.rewrites, a.scaling), d.Form()
-		if solver, err = structure.Choose(s.engine, d, string(s.Method)); err != nil {
-			return nil, err
-		}
-		s.newtonName = nameOf(solver)
+// prepare builds an attempt, with or without the optional rewrites, reusing
+// what it can of an earlier one. Presolve may settle the status instead.
+func (s *session) prepare(ctx context.Context, presolve bool, earlier *attempt) (*attempt, error) {
+	a := &attempt{form: s.input.Form, presolved: presolve}
+	if earlier != nil {
+		a.plan = earlier.plan
+	}
+	build := s.builtInSolver
+	if s.Newton != nil {
+		build = s.customSolver
+	}
+	solver, err := build(ctx, a)
+	if err != nil || s.status != "" {
+		return nil, err
 	}
 	a.loop = ipm.New(s.engine, a.form, solver)
 	a.monitor = newMonitor(s, a)
 	return a, nil
+}
+
+func (s *session) customSolver(_ context.Context, a *attempt) (kkt.Solver, error) {
+	if k := slices.IndexFunc(a.form.Cones, isOnPattern); k >= 0 {
+		return nil, fmt.Errorf("cone %d is on a pattern, but a custom Newton solver needs whole PSD cones", k)
+	}
+	a.newtonName = nameOf(s.Newton)
+	return s.input.Finite.Solver(s.Newton), fitLoop(&a.form.Terms)
+}
+
+func (s *session) builtInSolver(ctx context.Context, a *attempt) (kkt.Solver, error) {
+	d, err := s.rewrite(ctx, a)
+	if err != nil || s.status != "" {
+		return nil, err
+	}
+	if err := fitLoop(&d.Terms); err != nil {
+		return nil, err
+	}
+	a.scaling = equilibrate.New(d)
+	d = a.scaling.Apply(d)
+	a.rewrites, a.form = append(a.rewrites, a.scaling), d.Form()
+	if a.plan, err = structure.Choose(s.engine, d, structure.Request{Method: string(s.Method), Earlier: a.plan}); err != nil {
+		return nil, err
+	}
+	solver := a.plan.Solver()
+	a.newtonName = nameOf(solver)
+	return solver, nil
 }
 
 func isOnPattern(c cone.Cone) bool { return c.Pattern() != nil }
@@ -77,7 +93,7 @@ func fitLoop(t *problem.Terms) error {
 }
 
 // rewrite presolves and decomposes the problem.
-func (s *session) rewrite(_ context.Context, _ *attempt, _ bool) (*problem.Data, error) {
+func (s *session) rewrite(_ context.Context, _ *attempt) (*problem.Data, error) {
 	return s.input.Data, nil
 }
 

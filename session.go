@@ -26,7 +26,7 @@ type session struct {
 	// rows is the length of the user's h.
 	rows int
 	// guess is Options.Start, completed, or nil.
-	guess *problem.Point
+	guess, guessMemory *problem.Point
 
 	iterations int
 	newtonName string
@@ -50,18 +50,22 @@ var verdicts = [...][2]Status{
 	problem.Unboundedness: {DualInfeasible, AlmostDualInfeasible},
 }
 
-func (s *session) read(p *Problem) (err error) {
+var errNilProblem = errors.New("the problem is nil")
+
+func (s *session) read(p *Problem) error {
 	if p == nil {
-		return errors.New("the problem is nil")
+		return errNilProblem
 	}
 	read := input.Explicit
 	if s.Newton != nil {
 		read = input.Operators
 	}
-	if s.input, err = read(s.engine, p.given()); err != nil {
+	in, err := read(s.engine, p.given())
+	if err != nil {
 		return err
 	}
-	s.checker, s.rows = problem.NewChecker(s.engine, s.input.Form), len(p.H)
+	s.input, s.checker, s.rows = in, problem.NewChecker(s.engine, in.Form), len(p.H)
+	s.best, s.guessMemory = [3]claim{}, nil
 	s.forget()
 	return s.readGuess(s.Start)
 }
@@ -84,9 +88,10 @@ func (s *session) readGuess(start *Point) error {
 		return nil
 	}
 	f := s.input.Form
-	if s.guess == nil {
-		s.guess = new(f.NewPoint())
+	if s.guessMemory == nil {
+		s.guessMemory = new(f.NewPoint())
 	}
+	s.guess = s.guessMemory
 	if err := s.readPoint(*s.guess, start); err != nil {
 		return fmt.Errorf("the start: %w", err)
 	}
@@ -125,31 +130,39 @@ func (s *session) readPoint(dst problem.Point, p *Point) error {
 	return nil
 }
 
-// solve runs the loop on the rewritten problem and, if that proves nothing, on the plain one.
+// solve presolves, unless there is a guess, which has no way into the presolved problem.
 func (s *session) solve(ctx context.Context) error {
 	s.logProblem()
-	for _, rewrite := range [...]bool{true, false} {
-		a, err := s.prepare(ctx, rewrite)
-		if err != nil && s.iterations > 0 {
-			// The first attempt's iterate is worth more than the second's error.
-			break
-		}
-		if err != nil || s.status != "" {
-			return err
-		}
-		if err := s.run(ctx, a); err != nil {
-			return err
-		}
-		if s.status != "" || !a.reduced {
-			break
-		}
-		s.logf("Stalled; solving again without presolve.\n")
+	a, err := s.prepare(ctx, s.guess == nil, nil)
+	if err != nil || s.status != "" {
+		return err
 	}
-	s.settle(ctx)
-	return nil
+	if err := s.run(ctx, a); err != nil {
+		return err
+	}
+	return s.retry(ctx, a)
+}
+
+// retry follows an attempt that proved nothing with one that differs from it:
+// from a cold start, and with presolve if it had none, or without if it had.
+func (s *session) retry(ctx context.Context, first *attempt) error {
+	defer s.settle(ctx)
+	if s.status != "" || (s.guess == nil && (s.Newton != nil || first.presolved && !first.reduced)) {
+		return nil
+	}
+	cold := s.guess == nil
+	s.guess = nil
+	a, err := s.prepare(ctx, !first.presolved, nil)
+	// The first attempt's iterate is worth more than the second's refusal.
+	if err != nil || s.status != "" || (cold && a.reduced == first.reduced) {
+		return nil
+	}
+	s.logf("Stalled; starting again.\n")
+	return s.run(ctx, a)
 }
 
 func (s *session) run(ctx context.Context, a *attempt) error {
+	s.newtonName = a.newtonName
 	s.logHeader()
 	a.monitor.reset()
 	err := a.loop.Run(ctx, a.start(s.guess), &a.monitor)

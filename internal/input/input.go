@@ -110,3 +110,44 @@ func Finite(name string, v []float64) error {
 	}
 	return nil
 }
+
+// Detach replaces the matrices of p by copies that share no memory with the user's.
+func Detach(p *Problem) (err error) {
+	if p.P, err = p.shapeOfP().detached(p.P); err != nil {
+		return err
+	}
+	if p.G, err = p.shapeOfG().detached(p.G); err != nil {
+		return err
+	}
+	p.A, err = p.shapeOfA().detached(p.A)
+	return err
+}
+
+func (s shape) detached(m linalg.Matrix) (linalg.Matrix, error) {
+	sparse, err := s.explicit(m)
+	if given, ok := m.(*linalg.Sparse); err == nil && ok && given == sparse {
+		sparse = selectRows(sparse, nil, sparse.Rows)
+	}
+	return sparse, err
+}
+
+// Revalue copies new vectors of the old lengths into the problem, which must
+// own its memory. It does nothing, and returns false, if they are not finite
+// exactly where the old ones were.
+func (in *Input) Revalue(t problem.Terms) bool {
+	if notFinite(t.Constant) || slices.ContainsFunc(t.C, notFinite) || slices.ContainsFunc(t.B, notFinite) {
+		return false
+	}
+	for i, h := range t.H {
+		if keeps := in.Finite.Keeps(i); keeps && notFinite(h) || !keeps && !math.IsInf(h, 1) {
+			return false
+		}
+	}
+	copy(in.Form.C, t.C)
+	copy(in.Form.B, t.B)
+	in.Finite.Shrink(in.Form.H, t.H)
+	if in.Form.Constant = t.Constant; in.Data != nil {
+		in.Data.Constant = t.Constant
+	}
+	return true
+}

@@ -2,8 +2,6 @@
 package structure
 
 import (
-	"fmt"
-
 	"github.com/nappe-solver/nappe/internal/dense"
 	"github.com/nappe-solver/nappe/internal/kkt/augmented"
 	"github.com/nappe-solver/nappe/internal/machine"
@@ -11,8 +9,29 @@ import (
 	"github.com/nappe-solver/nappe/kkt"
 )
 
-// Choose returns the Newton solver of the named method for d, or the cheapest if the name is empty.
-func Choose(e *dense.Engine, d *problem.Data, method string) (kkt.Solver, error) {
+// Plan is a Newton solver that has been analysed but not allocated.
+type Plan interface {
+	// Cost estimates the nanoseconds of an iteration, and Bytes the memory.
+	Cost() float64
+	Bytes() int64
+	Solver() kkt.Solver
+}
+
+// Request narrows the choice.
+type Request struct {
+	// Method names the solver, or is empty for the cheapest.
+	Method string
+	// Earlier is the plan of a problem that may have had the same pattern, or nil.
+	Earlier Plan
+}
+
+// Choose returns the plan of the Newton solver for d.
+func Choose(e *dense.Engine, d *problem.Data, r Request) (Plan, error) {
+	if earlier, ok := r.Earlier.(*augmented.Plan); ok {
+		if p := earlier.Renew(d); p != nil {
+			return p, nil
+		}
+	}
 	p, err := augmented.Analyze(e, d)
 	if err != nil {
 		return nil, err
@@ -20,8 +39,5 @@ func Choose(e *dense.Engine, d *problem.Data, method string) (kkt.Solver, error)
 	if err := p.Improve(); err != nil {
 		return nil, err
 	}
-	if err := machine.Fit(fmt.Sprint("the Newton solver", method), float64(p.Bytes())); err != nil {
-		return nil, err
-	}
-	return p.Solver(), nil
+	return p, machine.Fit("the Newton solver", float64(p.Bytes()))
 }

@@ -30,6 +30,8 @@ type Plan struct {
 	*layout
 	engine *dense.Engine
 	system *quasi.Plan
+	// matrix is the system's memory, once a solver has needed it.
+	matrix *quasi.System
 	name   string
 }
 
@@ -69,6 +71,18 @@ func Analyze(e *dense.Engine, d *problem.Data) (*Plan, error) {
 		}
 	}
 	return p, nil
+}
+
+// Renew returns a plan for d that takes over the ordering and the memory of p,
+// or nil if d gives another graph.
+func (p *Plan) Renew(d *problem.Data) *Plan {
+	next := *p
+	next.layout = newLayout(d)
+	old, graph := &p.graph, &next.graph
+	if !slices.Equal(old.Signs, graph.Signs) || !slices.Equal(old.From, graph.From) || !slices.Equal(old.To, graph.To) || !slices.Equal(p.solid, next.solid) {
+		return nil
+	}
+	return &next
 }
 
 // candidates returns the sets worth planning, the likeliest first. Its first

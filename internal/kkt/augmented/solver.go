@@ -22,7 +22,6 @@ var (
 // solver implements kkt.Solver.
 type solver struct {
 	*Plan
-	matrix       *quasi.System
 	primal, dual float64
 	// diagonal and least are as in quasi.System.Factor.
 	diagonal, least []float64
@@ -37,9 +36,12 @@ type solver struct {
 
 // Solver allocates the solver of the plan.
 func (p *Plan) Solver() kkt.Solver {
+	if p.matrix == nil {
+		p.matrix = quasi.NewSystem(p.engine, p.system)
+	}
 	nodes := len(p.graph.Signs)
 	s := &solver{
-		Plan: p, matrix: quasi.NewSystem(p.engine, p.system), primal: 1, dual: 1,
+		Plan: p, primal: 1, dual: 1,
 		diagonal: make([]float64, nodes), least: make([]float64, nodes),
 		firstRow: len(p.data.C) + len(p.data.B), compliance: make([]float64, p.orthantNodes),
 		single: make([]kkt.Vector, 1),

@@ -1,0 +1,27 @@
+//go:build cgo
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "nappe.h"
+
+void nappe_free(nappe_list *results) {
+    if (results == NULL) return;
+    for (int64_t i = 0; i < results->count; i++) {
+        free((void *)results->values[i].name);
+        free(results->values[i].data);
+    }
+    free(results->values);
+    results->values = NULL;
+    results->count = 0;
+}
+
+const nappe_value *nappe_find(nappe_list list, const char *name) {
+    for (int64_t i = 0; name != NULL && i < list.count; i++) {
+        if (list.values[i].name != NULL && strcmp(list.values[i].name, name) == 0) return &list.values[i];
+    }
+    return NULL;
+}
+
+/* Go cannot call through a function pointer. */
+int nappe_invoke(nappe_callback callback, const nappe_event *event) { return callback(event); }

@@ -1,0 +1,190 @@
+package capi
+
+import (
+	"context"
+	"math"
+	"time"
+
+	"github.com/nappe-solver/nappe"
+	"github.com/nappe-solver/nappe/cone"
+	"github.com/nappe-solver/nappe/kkt"
+	"github.com/nappe-solver/nappe/linalg"
+)
+
+// channel reaches the call in progress. A reusable solver's operators and options outlive a call, so they hold this instead.
+type channel struct{ *call }
+
+func (c *channel) problem() *nappe.Problem {
+	return &nappe.Problem{
+		P: c.operand("P"), G: c.operand("G"), A: c.operand("A"),
+		C: c.floats("c"), H: c.floats("h"), B: c.floats("b"),
+		Constant: c.float("constant"), Cones: c.cones(),
+	}
+}
+
+// operand returns a matrix, or with NAME.operator one that the listener applies.
+func (c *channel) operand(name string) linalg.Matrix {
+	if !c.flag(name + ".operator") {
+		return c.matrix(name)
+	}
+	if c.listener == nil {
+		c.fail("%s is an operator, but there is no callback", name)
+	}
+	rows, cols := c.shape(name)
+	product := func(event string) func(dst, src []float64) {
+		return func(dst, src []float64) {
+			clear(dst)
+			c.notify(event, Values{"matrix": name, "dst": dst, "src": src})
+		}
+	}
+	return linalg.NewOperator(rows, cols, product("apply"), product("adjoint"))
+}
+
+// cones reads triples of a kind, a size, and a count of weights or of pattern entries.
+func (a *arguments) cones() []cone.Cone {
+	triples, weights, pattern := a.integers("cones"), a.floats("cones.weights"), a.integers("cones.pattern")
+	if len(triples)%3 != 0 {
+		a.fail("the cones are %d integers, but must be triples", len(triples))
+	}
+	cones := make([]cone.Cone, len(triples)/3)
+	for k := range cones {
+		kind, size, count := cone.Kind(triples[3*k]), triples[3*k+1], triples[3*k+2]
+		switch power := kind == cone.KindPower || kind == cone.KindDualPower; {
+		case kind == cone.KindPSD && count > 0 && count <= len(pattern)/2:
+			cones[k], pattern = cone.PSDOnPattern(size, entries(pattern[:2*count])), pattern[2*count:]
+		case power && count >= 0 && count <= len(weights):
+			cones[k], weights = newCone(kind, size, weights[:count]), weights[count:]
+		case kind >= 0 && kind < cone.KindPower && count == 0:
+			cones[k] = newCone(kind, size, nil)
+		default:
+			a.fail("cone %d has the kind %d and the count %d, which do not fit the weights and patterns given", k, kind, count)
+		}
+	}
+	return cones
+}
+
+func entries(pairs []int) []cone.Entry {
+	pattern := make([]cone.Entry, len(pairs)/2)
+	for k := range pattern {
+		pattern[k] = cone.Entry{Row: pairs[2*k], Col: pairs[2*k+1]}
+	}
+	return pattern
+}
+
+func newCone(kind cone.Kind, size int, weights []float64) cone.Cone {
+	switch kind {
+	case cone.KindNonnegative:
+		return cone.Nonnegative(size)
+	case cone.KindSecondOrder:
+		return cone.SecondOrder(size)
+	case cone.KindPSD:
+		return cone.PSD(size)
+	case cone.KindExponential:
+		return cone.Exponential()
+	case cone.KindDualExponential:
+		return cone.DualExponential()
+	case cone.KindPower:
+		return cone.Power(weights, size)
+	}
+	return cone.DualPower(weights, size)
+}
+
+func (c *channel) options() *nappe.Options {
+	o := &nappe.Options{
+		Tolerance: c.float("tolerance"), MaxIterations: c.integer("max_iterations"), Threads: c.integer("threads"),
+		Method: nappe.Method(c.text("method")), NoPresolve: c.flag("no_presolve"), NoStructure: c.flag("no_structure"),
+	}
+	// A limit that overflows a Duration is no limit.
+	if nanoseconds := c.float("time_limit") * float64(time.Second); math.IsNaN(nanoseconds) {
+		c.fail("the time limit is NaN")
+	} else if nanoseconds < math.MaxInt64 {
+		o.TimeLimit = time.Duration(math.Ceil(max(nanoseconds, math.MinInt64)))
+	}
+	if c.flag("log") {
+		o.Log = c
+	}
+	if c.flag("progress") {
+		o.Callback = func(p nappe.Progress) bool { return c.notify("progress", progressValues(p)) != Stop }
+	}
+	return o
+}
+
+// Write sends the log to the listener.
+func (c *channel) Write(text []byte) (int, error) {
+	c.notify("log", Values{"text": string(text)})
+	return len(text), nil
+}
+
+func (a *arguments) start() *nappe.Point {
+	if !a.has("start.x") && !a.has("start.y") && !a.has("start.z") && !a.has("start.s") {
+		return nil
+	}
+	return &nappe.Point{X: a.floats("start.x"), Y: a.floats("start.y"), Z: a.floats("start.z"), S: a.floats("start.s")}
+}
+
+// newton is a Newton solver that the listener implements.
+type newton struct {
+	*channel
+	cones []cone.Cone
+	// unscaled gives the listener rz rather than W⁻ᵀ·rz, as CVXOPT does.
+	unscaled bool
+	scaling  cone.Scaling
+}
+
+// Factor sends the parameters of the scaling, each kind's cones one after another.
+func (n *newton) Factor(_ context.Context, w cone.Scaling) error {
+	var d, betas, v, r, rInverse, blocks, inverses []float64
+	for k, c := range n.cones {
+		d = append(d, w.Diagonal(k)...)
+		if beta, vector := w.Householder(k); c.Kind() == cone.KindSecondOrder {
+			betas, v = append(betas, beta), append(v, vector...)
+		}
+		congruence, inverse := w.Congruence(k)
+		for i := range c.Order() {
+			r, rInverse = append(r, congruence.RawRowView(i)...), append(rInverse, inverse.RawRowView(i)...)
+		}
+		block, blockInverse := w.Block(k)
+		blocks, inverses = append(blocks, block...), append(inverses, blockInverse...)
+	}
+	n.scaling = w
+	return n.ask("factor", Values{"d": d, "beta": betas, "v": v, "r": r, "r.inverse": rInverse, "w": blocks, "w.inverse": inverses})
+}
+
+func (n *newton) Solve(v kkt.Vector) error {
+	if n.unscaled {
+		n.scaling.Apply(cone.Transpose, v.Z, v.Z)
+	}
+	return n.ask("solve", Values{"x": v.X, "y": v.Y, "z": v.Z})
+}
+
+func (n *newton) ask(event string, values Values) error {
+	if n.notify(event, values) == Singular {
+		return kkt.ErrSingular
+	}
+	return n.ctx.Err()
+}
+
+func progressValues(p nappe.Progress) Values {
+	v := make(Values)
+	v.setInteger("iterations", p.Iterations)
+	v.setFloat("objective", p.Objective)
+	v.setFloat("dual_objective", p.DualObjective)
+	v.setFloat("primal_residual", p.PrimalResidual)
+	v.setFloat("dual_residual", p.DualResidual)
+	v.setFloat("gap", p.Gap)
+	v.setFloat("seconds", p.Elapsed.Seconds())
+	return v
+}
+
+// resultValues leaves out the half of a certificate that has no meaning.
+func resultValues(r *nappe.Result) Values {
+	v := progressValues(r.Progress)
+	v["status"], v["newton_solver"] = string(r.Status), r.NewtonSolver
+	if r.Status != nappe.PrimalInfeasible && r.Status != nappe.AlmostPrimalInfeasible {
+		v["x"], v["s"] = r.X, r.S
+	}
+	if r.Status != nappe.DualInfeasible && r.Status != nappe.AlmostDualInfeasible {
+		v["y"], v["z"] = r.Y, r.Z
+	}
+	return v
+}

@@ -1,0 +1,11 @@
+"""Nappe: an interior-point solver for cone programs.
+
+`nappe.cvxpy`, `nappe.cvxopt` and `nappe.sklearn` adapt it to those packages.
+"""
+
+from . import cones
+from ._newton import Scaling
+from ._options import Progress
+from ._solve import Point, Result, Solver, solve
+
+__all__ = ["Point", "Progress", "Result", "Scaling", "Solver", "cones", "solve"]

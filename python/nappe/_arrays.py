@@ -1,0 +1,71 @@
+"""Turns a user's vectors and matrices into the library's arguments."""
+
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import ArrayLike, NDArray
+
+from ._library import Values
+
+Vector = NDArray[np.float64]
+# A numpy array or what converts to one, a scipy.sparse matrix, or where stated a LinearOperator.
+Matrix = Any
+
+
+def real(name: str, value: ArrayLike) -> Vector:
+    """Converts to doubles, refusing what would lose a part of a number or hide a missing one."""
+    if np.ma.is_masked(value):
+        raise ValueError(f"{name} has masked entries")
+    try:
+        array = np.asarray(value)
+        if array.dtype.kind in "biufO":
+            return array.astype(np.float64, copy=False)
+    except (TypeError, ValueError) as error:
+        raise TypeError(f"{name} must hold real numbers: {error}") from error
+    raise TypeError(f"{name} must hold real numbers, not {array.dtype}")
+
+
+def vector(name: str, value: ArrayLike | None) -> Vector | None:
+    """Accepts a column or a row too."""
+    if value is None:
+        return None
+    array = real(name, value.toarray() if sp.issparse(value) else value)  # type: ignore[union-attr]
+    if sum(size > 1 for size in array.shape) > 1 and array.size:
+        raise ValueError(f"{name} must be a vector, but has the shape {array.shape}")
+    return array.reshape(-1)
+
+
+def matrix_arguments(name: str, value: Matrix) -> Values:
+    """Describes a dense or sparse matrix, without changing it."""
+    if value is None:
+        return {}
+    if not sp.issparse(value):
+        value = real(name, value)
+    if value.ndim != 2:
+        raise ValueError(f"{name} must be a matrix, but has the shape {value.shape}")
+    if not sp.issparse(value):
+        return {f"{name}.shape": value.shape, f"{name}.values": value}
+    if value.dtype != np.float64:
+        real(name, np.empty(0, value.dtype))
+        value = value.astype(np.float64)
+    columns = sp.csc_matrix(value)
+    if not columns.has_canonical_format:
+        columns = columns.copy()
+        columns.sum_duplicates()
+    return {
+        f"{name}.shape": columns.shape,
+        f"{name}.start": columns.indptr,
+        f"{name}.index": columns.indices[: columns.nnz],
+        f"{name}.values": columns.data[: columns.nnz],
+    }
+
+
+def matrix_result(name: str, values: Values) -> Any:
+    """Returns the matrix of that name among the library's results, or None."""
+    if f"{name}.shape" not in values:
+        return None
+    shape, entries = tuple(values[f"{name}.shape"]), values[f"{name}.values"]
+    if f"{name}.start" in values:
+        return sp.csc_array((entries, values[f"{name}.index"], values[f"{name}.start"]), shape=shape)
+    return entries.reshape(shape)

@@ -1,0 +1,93 @@
+"""The options that every solver takes, and the measures that every solver reports."""
+
+import dataclasses
+import operator
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from ._library import STOP, Values
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The measures of an iterate. The residuals and the gap are the relative ones that the tolerance bounds."""
+
+    iterations: int
+    objective: float
+    dual_objective: float
+    primal_residual: float
+    dual_residual: float
+    gap: float
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Outcome(Progress):
+    """How a solve ended. `status` is spelled as in the command's JSON."""
+
+    status: str
+    newton_solver: str
+
+
+Record = TypeVar("Record", bound=Progress)
+
+
+def record(kind: type[Record], values: Values, **fields: Any) -> Record:
+    """Fills a dataclass from the library's results; what they lack is None."""
+    for field in dataclasses.fields(kind):
+        value = values.get(field.name)
+        fields.setdefault(field.name, value.item() if field.type in (int, float) and value is not None else value)
+    return kind(**fields)
+
+
+@dataclass(frozen=True)
+class Options:
+    """The keyword options of every solver."""
+
+    tol: float = 1e-8
+    max_iterations: int = 200
+    time_limit: float | None = None
+    threads: int | None = None
+    verbose: bool = False
+    callback: Callable[[Progress], bool | None] | None = None
+    method: str | None = None
+    presolve: bool = True
+    structure: bool = True
+
+    @classmethod
+    def of(cls, given: dict[str, Any]) -> "Options":
+        known = [field.name for field in dataclasses.fields(cls)]
+        for name in given.keys() - known:
+            raise TypeError(f"nappe has no option {name!r}; it has {', '.join(known)}")
+        return cls(**given)
+
+    def arguments(self) -> Values:
+        # The library takes a zero for the default.
+        for name in ("tol", "max_iterations", "time_limit", "threads"):
+            if getattr(self, name) is not None and not getattr(self, name) > 0:
+                raise ValueError(f"the option {name} is {getattr(self, name)}, but must be positive")
+        return {
+            "tolerance": float(self.tol),
+            "max_iterations": operator.index(self.max_iterations),
+            "time_limit": float(self.time_limit or 0),
+            "threads": operator.index(self.threads or 0),
+            "method": self.method,
+            "no_presolve": not self.presolve,
+            "no_structure": not self.structure,
+            "log": bool(self.verbose),
+            "progress": self.callback is not None,
+        }
+
+    def handlers(self) -> dict[str, Callable[[Values], int | None]]:
+        return {"log": _log, "progress": self._progress}
+
+    def _progress(self, values: Values) -> int | None:
+        proceed = self.callback(record(Progress, values)) if self.callback else None
+        return None if proceed is None or proceed else STOP
+
+
+def _log(values: Values) -> None:
+    # Python's stream, not the process's, is the one that a notebook shows.
+    print(values["text"], end="", file=sys.stdout, flush=True)

@@ -1,0 +1,165 @@
+"""The general solver."""
+
+import functools
+import weakref
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from numpy.typing import ArrayLike
+from scipy.sparse.linalg import LinearOperator
+
+from . import _library
+from . import cones as _cones
+from ._arrays import Matrix, Vector, matrix_arguments, vector
+from ._library import Values
+from ._newton import Adapter, Newton
+from ._options import Options, Outcome, record
+from .cones import Cone
+
+
+@dataclass(frozen=True)
+class Point:
+    """A starting point. Any part may be missing."""
+
+    x: ArrayLike | None = None
+    y: ArrayLike | None = None
+    z: ArrayLike | None = None
+    s: ArrayLike | None = None
+
+
+@dataclass(frozen=True)
+class Result(Outcome):
+    """A solution, with P x + A'y + G'z + c = 0; a certificate, whose other half is None; or the best iterate."""
+
+    x: Vector | None
+    y: Vector | None
+    z: Vector | None
+    s: Vector | None
+
+
+class Request:
+    """The arguments of a call to the library, and the handlers of its events."""
+
+    def __init__(self, options: Options) -> None:
+        self.arguments: Values = {}
+        self.handlers: dict[str, Callable[[Values], int | None]] = options.handlers()
+        self.operators: dict[str, LinearOperator] = {}
+        self.handlers["apply"] = functools.partial(_multiply, self.operators, "matvec")
+        self.handlers["adjoint"] = functools.partial(_multiply, self.operators, "rmatvec")
+
+    def add_data(self, **data: Any) -> None:
+        for name, value in data.items():
+            if name == "constant":
+                self.arguments[name] = None if value is None else float(value)
+            elif name.islower():
+                self.arguments[name] = vector(name, value)
+            elif isinstance(value, LinearOperator):
+                self.operators[name] = value
+                self.arguments |= {f"{name}.shape": value.shape, f"{name}.operator": True}
+            else:
+                self.arguments |= matrix_arguments(name, value)
+
+    def add_start(self, start: Point | Result | None) -> None:
+        for name in "xyzs" if start is not None else "":
+            self.arguments[f"start.{name}"] = vector(f"the start's {name}", getattr(start, name))
+
+    def add_newton(self, newton: Newton, cones: Sequence[Cone], form: str) -> None:
+        adapter = Adapter(newton, cones)
+        self.arguments["newton"] = form
+        self.handlers |= {"factor": adapter.factor, "solve": adapter.solve}
+
+    def send(self, function: str, **more: Any) -> Values:
+        return _library.call(function, self.arguments | more, self.handlers)
+
+
+def _multiply(operators: dict[str, LinearOperator], method: str, values: Values) -> None:
+    name = values["matrix"]
+    values["dst"][:] = vector(f"the product with {name}", getattr(operators[name], method)(values["src"]))
+
+
+def solve(
+    c: ArrayLike,
+    G: Matrix = None,
+    h: ArrayLike | None = None,
+    cones: Sequence[Cone] = (),
+    A: Matrix = None,
+    b: ArrayLike | None = None,
+    *,
+    P: Matrix = None,
+    constant: float = 0.0,
+    start: Point | Result | None = None,
+    newton: Newton | None = None,
+    **options: Any,
+) -> Result:
+    """Minimises x'Px/2 + c'x + constant subject to Gx + s = h, Ax = b and s in the cones.
+
+    P, G and A are arrays, scipy.sparse matrices or LinearOperators. With no cones, Gx <= h.
+
+    `newton(scaling)` replaces the built-in Newton solvers. It returns a function that overwrites x, y and z with the
+    solution of [P A' F'; A 0 0; F 0 -I] u = (x, y, z), where F = W^-T G. Either may raise numpy.linalg.LinAlgError to
+    end the solve with its best iterate.
+
+    The options are tol, max_iterations, time_limit (seconds), threads, verbose, callback (given a Progress; returns
+    False to stop), method ("sparse-ldl", "dense-cholesky" or "schur"), presolve and structure.
+    """
+    settings, cones = Options.of(options), list(cones)
+    request = Request(settings)
+    request.add_data(P=P, c=c, constant=constant, G=G, h=h, A=A, b=b)
+    request.add_start(start)
+    if newton is not None:
+        request.add_newton(newton, cones, "scaled")
+    return record(Result, request.send("solve", **_cones._arguments(cones), **settings.arguments()))
+
+
+class Solver:
+    """Solves a series of problems of one shape, keeping its ordering and memory. It takes what `solve` does."""
+
+    def __init__(
+        self,
+        c: ArrayLike,
+        G: Matrix = None,
+        h: ArrayLike | None = None,
+        cones: Sequence[Cone] = (),
+        A: Matrix = None,
+        b: ArrayLike | None = None,
+        *,
+        P: Matrix = None,
+        constant: float = 0.0,
+        **options: Any,
+    ) -> None:
+        self._options = Options.of(options)
+        request = Request(self._options)
+        request.add_data(P=P, c=c, constant=constant, G=G, h=h, A=A, b=b)
+        self._handle = request.send("solver.new", **_cones._arguments(cones), **self._options.arguments())["solver"]
+        weakref.finalize(self, _free, self._handle)
+
+    def update(
+        self,
+        *,
+        P: Matrix = None,
+        c: ArrayLike | None = None,
+        constant: float | None = None,
+        G: Matrix = None,
+        h: ArrayLike | None = None,
+        A: Matrix = None,
+        b: ArrayLike | None = None,
+    ) -> None:
+        """Copies in new values of the same sizes. What is None stays as it was."""
+        request = Request(self._options)
+        request.add_data(P=P, c=c, constant=constant, G=G, h=h, A=A, b=b)
+        request.send("solver.update", solver=self._handle)
+
+    def solve(self, start: Point | Result | None = None) -> Result:
+        """Solves the current problem. The last result is a good start after a small change."""
+        request = Request(self._options)
+        request.add_start(start)
+        return record(Result, request.send("solver.solve", solver=self._handle))
+
+    def __reduce__(self) -> str:
+        raise TypeError("a nappe.Solver cannot be copied or pickled: its memory is in the library")
+
+
+def _free(handle: Any) -> None:
+    if _library.usable():
+        _library.call("solver.free", {"solver": handle})

@@ -1,0 +1,155 @@
+"""Nappe as a CVXPY solver: `problem.solve(solver=NAPPE())`."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import cvxpy.settings as keys
+import numpy as np
+import scipy.sparse as sp
+from cvxpy.constraints import SOC, ExpCone, PowCone3D, PowConeND
+from cvxpy.reductions.solution import Solution, failure_solution
+from cvxpy.reductions.solvers import utilities
+from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
+
+try:
+    from cvxpy.constraints import SvecPSD
+    from cvxpy.utilities.psd_utils import TriangleKind
+except ImportError as error:
+    raise ImportError("nappe.cvxpy needs CVXPY 1.9 or later") from error
+
+from . import cones
+from ._solve import Result, Solver, solve
+
+__all__ = ["NAPPE"]
+
+_STATUSES = {
+    "optimal": keys.OPTIMAL,
+    "primal_infeasible": keys.INFEASIBLE,
+    "dual_infeasible": keys.UNBOUNDED,
+    "almost_optimal": keys.OPTIMAL_INACCURATE,
+    "almost_primal_infeasible": keys.INFEASIBLE_INACCURATE,
+    "almost_dual_infeasible": keys.UNBOUNDED_INACCURATE,
+    "iteration_limit": keys.USER_LIMIT,
+    "time_limit": keys.USER_LIMIT,
+    "interrupted": keys.USER_LIMIT,
+    "numerical_error": keys.SOLVER_ERROR,
+}
+_STATISTICS = ("status", "newton_solver", "primal_residual", "dual_residual", "gap")
+
+
+def _cones(dims: Any) -> list[cones.Cone]:
+    return [
+        cones.Nonnegative(dims.nonneg),
+        *(cones.SecondOrder(dim) for dim in dims.soc),
+        *(cones.PSD(order) for order in dims.psd),
+        *[cones.Exponential()] * dims.exp,
+        *(cones.Power((alpha, 1 - alpha)) for alpha in dims.p3d),
+        *(cones.Power(tuple(weights)) for weights in dims.pnd),
+    ]
+
+
+def _problem(data: dict[str, Any]) -> dict[str, Any]:
+    """CVXPY stacks the equalities on top of the cone rows."""
+    rows, equalities = sp.csr_array(data[keys.A]), data[ConicSolver.DIMS].zero
+    problem = {"c": data[keys.C], "A": rows[:equalities], "G": rows[equalities:]}
+    problem |= {"b": data[keys.B][:equalities], "h": data[keys.B][equalities:]}
+    if keys.P in data:
+        problem["P"] = (data[keys.P] + data[keys.P].T) / 2
+    return problem
+
+
+def _same(old: Any, new: Any) -> bool:
+    if old is None or old.shape != new.shape:
+        return False
+    return bool((old != new).nnz == 0 if sp.issparse(new) else np.array_equal(old, new))
+
+
+@dataclass
+class _Memory:
+    """What a CVXPY problem keeps between solves. The reusable solver is made at the second."""
+
+    settings: tuple[Any, ...]
+    problem: dict[str, Any]
+    result: Result
+    solver: Solver | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"solver": None}
+
+    def solve_again(self, problem: dict[str, Any], cone_list: list[cones.Cone], options: dict[str, Any]) -> Result:
+        if self.solver is None:
+            self.solver = Solver(cones=cone_list, **problem, **options)
+        else:
+            self.solver.update(**{name: new for name, new in problem.items() if not _same(self.problem[name], new)})
+        self.problem = problem
+        self.result = self.solver.solve(self.result if self.result.status == "optimal" else None)
+        return self.result
+
+
+class NAPPE(ConicSolver):
+    """Takes the options of `nappe.solve` as keywords of `problem.solve`."""
+
+    MIP_CAPABLE = False
+    SUPPORTED_CONSTRAINTS = [*ConicSolver.SUPPORTED_CONSTRAINTS, SOC, ExpCone, PowCone3D, PowConeND, SvecPSD]
+    PSD_TRIANGLE_KIND = TriangleKind.LOWER
+    PSD_SQRT2_SCALING = True
+    EXP_CONE_ORDER = [0, 1, 2]
+
+    # CVXPY keeps its compiled problem only while the solver compares equal, and users write NAPPE() at each solve.
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self)
+
+    def __hash__(self) -> int:
+        return hash(type(self))
+
+    def name(self) -> str:
+        return "NAPPE"
+
+    def import_solver(self) -> None:
+        """The solver is this package."""
+
+    def supports_quad_obj(self) -> bool:
+        return True
+
+    def cite(self, data: Any) -> str:
+        return (
+            "@incollection{andersen2011interior,\n"
+            "  author = {Andersen, M. and Dahl, J. and Liu, Z. and Vandenberghe, L.},\n"
+            "  title = {Interior-point methods for large-scale cone programming},\n"
+            "  booktitle = {Optimization for Machine Learning}, publisher = {MIT Press}, year = {2011}\n}\n"
+        )
+
+    def solve_via_data(
+        self,
+        data: dict[str, Any],
+        warm_start: bool,
+        verbose: bool,
+        solver_opts: dict[str, Any],
+        solver_cache: dict[str, Any] | None = None,
+    ) -> Result:
+        problem, cone_list = _problem(data), _cones(data[self.DIMS])
+        options = {"verbose": verbose} | {name: value for name, value in solver_opts.items() if name != "use_quad_obj"}
+        settings = (cone_list, options, sorted(problem), problem["A"].shape)
+        memory = (solver_cache or {}).get(self.name())
+        if warm_start and memory is not None and memory.settings == settings:
+            return memory.solve_again(problem, cone_list, options)
+        result = solve(cones=cone_list, **problem, **options)
+        if solver_cache is not None:
+            solver_cache[self.name()] = _Memory(settings, problem, result)
+        return result
+
+    def invert(self, solution: Result, inverse_data: Any) -> Solution:
+        status = _STATUSES[solution.status]
+        attributes = {
+            keys.SOLVE_TIME: solution.seconds,
+            keys.NUM_ITERS: solution.iterations,
+            keys.EXTRA_STATS: {name: getattr(solution, name) for name in _STATISTICS},
+        }
+        duals: dict[int, Any] = {}
+        if solution.y is not None and solution.z is not None:
+            for values, group in ((solution.y, self.EQ_CONSTR), (solution.z, self.NEQ_CONSTR)):
+                duals |= utilities.get_dual_values(values.copy(), utilities.extract_dual_value, inverse_data[group])
+        if status not in keys.SOLUTION_PRESENT or solution.x is None:
+            return failure_solution(status, attributes, duals)
+        value = solution.objective + inverse_data[keys.OFFSET]
+        return Solution(status, value, {inverse_data[self.VAR_ID]: solution.x.copy()}, duals, attributes)

@@ -17,8 +17,8 @@ import (
 // entryBytes is the memory that an entry of a sparse matrix takes, over the copies that a solve makes.
 const entryBytes = 64
 
-// isAbsent reports whether m is nil, or a nil pointer in an interface.
-func isAbsent(m linalg.Matrix) bool {
+// IsAbsent reports whether m is nil, or a nil pointer in an interface.
+func IsAbsent(m linalg.Matrix) bool {
 	if m == nil {
 		return true
 	}
@@ -35,7 +35,7 @@ type shape struct {
 // check reports whether m is given, and an error if it has the wrong size.
 // A matrix without rows may have any width, as gonum cannot make one that has.
 func (s shape) check(m linalg.Matrix) (given bool, err error) {
-	if isAbsent(m) {
+	if IsAbsent(m) {
 		if s.rows > 0 && s.name != "P" {
 			return false, fmt.Errorf("%s is nil, but %s has %d entries", s.name, s.rowsFrom, s.rows)
 		}

@@ -144,3 +144,10 @@ func isDefinite(e *dense.Engine, lower ldl.Pattern, values []float64) (bool, err
 	replaced, err := factor.Factor(values, make([]float64, n), slices.Repeat([]float64{1}, n))
 	return replaced == 0, err
 }
+
+// CheckQuadratic returns an error unless m is symmetric and positive semidefinite.
+func CheckQuadratic(e *dense.Engine, m linalg.Matrix) error {
+	n, _ := m.Dims()
+	_, err := (&Problem{P: m, Terms: problem.Terms{C: make([]float64, n)}}).quadratic(e)
+	return err
+}

@@ -16,12 +16,8 @@ func (l *Loop) predict() (sigma float64, err error) {
 	if err := l.solveFirst(d); err != nil {
 		return 0, err
 	}
-	at := capped(d.reach, 1, 0)
-	left := 1 - shorter(at)
-	if l.rules.separateSteps {
-		left = min(1, max(0, l.muAt(d, at)/l.Mu))
-	}
-	return l.rules.centering(left), nil
+	left := l.muAt(d, capped(d.reach, 1, 0)) / l.Mu
+	return l.rules.centering(min(1, max(0, left))), nil
 }
 
 var (

@@ -132,25 +132,27 @@ func (l *Loop) image(dst kkt.Vector, m *motion, eta float64, target []float64) {
 	kernel.Combine(dst.Z, 1/allowed[2], p.Z, removed/allowed[2], r.Z)
 }
 
-// allowErrors sets the error that a direction may leave in each residual. A
-// residual matters down to where its effect on the objective is that of the gap.
-func (l *Loop) allowErrors() {
-	level := func(in problem.Space, residual, partner []float64) float64 {
-		norm := func(v []float64) float64 { return math.Sqrt(l.form.Dot(in, v, v)) }
-		return max(norm(residual), l.gap()/(1+norm(partner)))
+// allowErrors sets the error that d may leave in each residual. A residual
+// matters down to where its effect on the objective is that of the gap, and at
+// least down to the size of the data. A falling τ magnifies the error.
+func (l *Loop) allowErrors(d *direction) {
+	f, r := l.form, &l.Residuals
+	share := errorShare * min(1, max(1+*d.theta, 1-boldFraction))
+	allow := func(in problem.Space, residual, partner, data []float64) float64 {
+		norm := func(v []float64) float64 { return math.Sqrt(f.Dot(in, v, v)) }
+		return share * max(norm(residual), min(l.gap()/(1+norm(partner)), 1+norm(data)))
 	}
-	primal := max(level(problem.Equalities, l.Residuals.Y, l.Y), 0)
 	l.refiner.allowed = [3]float64{
-		errorShare * level(problem.Variables, l.Residuals.X, l.X),
-		errorShare * primal,
-		errorShare * level(problem.ConeRows, l.Residuals.Z, l.Z),
+		allow(problem.Variables, r.X, l.X, f.C),
+		allow(problem.Equalities, r.Y, l.Y, f.B),
+		allow(problem.ConeRows, r.Z, l.Z, f.H),
 	}
 }
 
 // refine unscales d and reduces its error, and reports whether that changed it.
 func (l *Loop) refine(d *direction) (changed bool, err error) {
 	r := &l.refiner
-	l.allowErrors()
+	l.allowErrors(d)
 	l.image(r.error, &d.motion, d.eta, d.target)
 	size := math.Sqrt(l.dot(r.error, r.error))
 	r.first = size

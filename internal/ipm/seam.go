@@ -70,9 +70,13 @@ func (s *seam) costRatio() float64 {
 // units of z/x and the dual one of x/z, so following that ratio makes both
 // independent of the scale of the data, and lets a certificate grow freely.
 func (s *seam) balance(f *problem.Form, p problem.Point) {
+	ratio := (1 + f.Largest(p.Y, p.Z)) / (1 + f.Largest(p.X))
+	s.regularize(s.stiffness*ratio, s.stiffness/ratio)
+}
+
+func (s *seam) regularize(primal, dual float64) {
 	if r, ok := s.Solver.(regularized); ok {
-		ratio := (1 + f.Largest(p.Y, p.Z)) / (1 + f.Largest(p.X))
-		r.Regularize(s.stiffness*ratio, s.stiffness/ratio)
+		r.Regularize(primal, dual)
 	}
 }
 

@@ -50,7 +50,7 @@ func (l *Loop) startByLeastSquares(ctx context.Context) error {
 	f := l.form
 	l.cones.Accept(l.S, l.Z)
 	l.cones.Scale(l.S, l.Z)
-	l.newton.balance(f, l.Point)
+	l.newton.regularize(startStiffness, startStiffness)
 	if err := l.newton.Factor(ctx, l.cones); err != nil {
 		return err
 	}
@@ -90,6 +90,8 @@ func clearVector(v kkt.Vector) {
 var (
 	// overshoot is how far past the boundary Mehrotra's first shift goes.
 	overshoot = 1.5
+	// startStiffness regularises the first solve heavily: it goes unrefined, and need not be accurate.
+	startStiffness = 1e3
 	// leastShift keeps a vector that is zero, or on the boundary, inside.
 	leastShift   = 1.0
 	balanceShift = 0.5

@@ -1,6 +1,7 @@
 package ipm
 
 import (
+	"fmt" //DEBUG
 	"github.com/nappe-solver/nappe/internal/conic"
 	"github.com/nappe-solver/nappe/internal/kernel"
 )
@@ -18,6 +19,9 @@ func (l *Loop) step(sigma float64) error {
 		}
 		if l.tryStep(d, at) {
 			l.Step = shorter(at)
+			if debug > 0 { //DEBUG
+				fmt.Printf("      sig %.1e a %.3f %.3f th %.2e kap %.1e err %.1e>%.1e stiff %g |x| %.1e |y| %.1e\n", sigma, at.Primal, at.Dual, *d.theta, l.Kappa, l.refiner.first, l.refiner.last, l.newton.stiffness, l.form.Largest(l.X), l.form.Largest(l.Y, l.Z)) //DEBUG
+			} //DEBUG
 			return nil
 		}
 	}
@@ -41,3 +45,5 @@ func (l *Loop) tryStep(d *direction, at conic.Steps) bool {
 	l.Kappa += dual * (l.kappaStep(d) - l.Kappa**d.theta)
 	return true
 }
+
+var debug = 0.0 //DEBUG

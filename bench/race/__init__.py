@@ -1,0 +1,1 @@
+"""Races Nappe against other solvers. The command is ./run."""

@@ -1,0 +1,1 @@
+"""The solvers in the race."""

@@ -43,7 +43,8 @@ class Sections:
         return row, domains
 
     def power_weights(self) -> dict[str, tuple[float, ...]]:
-        numbers, found = [float(word) for word in self.words("POWCONES")[2:]], {}
+        numbers = [float(word) for word in self.words("POWCONES")[2:]]
+        found: dict[str, tuple[float, ...]] = {}
         at = 0
         while at < len(numbers):
             weights = np.array(numbers[at + 1 : at + 1 + int(numbers[at])])

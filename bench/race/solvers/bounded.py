@@ -26,7 +26,7 @@ class Highs(Library):
         version = super().describe()
         # HiGHS prints a banner and loads a BLAS of its own, so it is questioned in another process.
         refused = f"highspy.Highs().setOptionValue('solver', '{self.method}') != highspy.HighsStatus.kOk"
-        code, output = announced([sys.executable, "-c", f"import highspy; raise SystemExit({refused})"])
+        code, output = announced([sys.executable, "-c", f"import numpy, highspy; raise SystemExit({refused})"])
         if code:
             raise UnavailableError(f"HiGHS {version} lacks {self.method}: pip install --upgrade 'highspy[extras]'")
         return f"{version}, {openblas_kernel(output)}" if self.method == "hipo" else version

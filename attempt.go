@@ -9,6 +9,7 @@ import (
 	"github.com/nappe-solver/nappe/internal/equilibrate"
 	"github.com/nappe-solver/nappe/internal/ipm"
 	"github.com/nappe-solver/nappe/internal/machine"
+	"github.com/nappe-solver/nappe/internal/presolve"
 	"github.com/nappe-solver/nappe/internal/problem"
 	"github.com/nappe-solver/nappe/internal/structure"
 	"github.com/nappe-solver/nappe/kkt"
@@ -93,8 +94,15 @@ func fitLoop(t *problem.Terms) error {
 }
 
 // rewrite presolves and decomposes the problem.
-func (s *session) rewrite(_ context.Context, _ *attempt) (*problem.Data, error) {
-	return s.input.Data, nil
+func (s *session) rewrite(_ context.Context, a *attempt) (*problem.Data, error) {
+	d := s.input.Data
+	if a.presolved && !s.NoPresolve {
+		if r := presolve.Reduce(d); r != nil {
+			d, a.reduced, a.rewrites = r.Data, true, append(a.rewrites, r)
+			s.logSize("Presolved:", d)
+		}
+	}
+	return d, nil
 }
 
 // restore takes a point of the loop to the user's problem.

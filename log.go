@@ -24,6 +24,12 @@ func (s *session) logProblem() {
 	}
 }
 
+func (s *session) logSize(label string, d *problem.Data) {
+	if s.Log != nil {
+		s.logf("%-11s %s\n", label, describe(&d.Terms, d))
+	}
+}
+
 // describe gives a problem's size. d is nil if the entries are unknown.
 func describe(t *problem.Terms, d *problem.Data) string {
 	parts := []string{count(len(t.C), "variable", "variables"), count(len(t.B), "equality", "equalities")}

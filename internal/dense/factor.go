@@ -2,6 +2,7 @@ package dense
 
 import (
 	"math"
+	"slices"
 
 	"github.com/nappe-solver/nappe/internal/kernel"
 )
@@ -12,13 +13,6 @@ const (
 	// factorPanel bounds the rows eliminated before the rest is updated, which then takes one slab.
 	factorPanel = slabDepth
 )
-
-// Guard repairs pivots: where Signs[i]·pivot is at most Floor[i], or NaN, the pivot becomes
-// Signs[i]·Replacement[i].
-type Guard struct {
-	Signs              []int8
-	Floor, Replacement []float64
-}
 
 // Cholesky overwrites a with U, where a = U'U, and reports whether a is positive definite.
 func (e *Engine) Cholesky(a Mat) bool {
@@ -44,7 +38,8 @@ func (e *Engine) CholeskySolve(u Mat, x []float64) {
 // LDL factors the leading block of the k×n matrix a as U'·diag(d)·U with unit U, without pivoting, and
 // turns the other columns into the matching rows of U. It returns the number of pivots replaced.
 func (e *Engine) LDL(a Mat, d []float64, guard Guard) (replaced int) {
-	f := factoring{d: d, guard: guard}
+	f := factoring{d: d, guard: guard, whole: a}
+	f.mixed = guard.Sizes != nil && slices.Contains(guard.Signs, 1) && slices.Contains(guard.Signs, -1)
 	e.factor(&f, a, 0)
 	return f.replaced
 }
@@ -56,6 +51,25 @@ type factoring struct {
 	replacement float64 // of a Cholesky pivot
 	strict      bool    // stop at a bad pivot
 	replaced    int
+	// whole is the matrix of an LDL' factorisation, and mixed is set if its pivots have both signs.
+	whole Mat
+	mixed bool
+}
+
+// size returns the sum of the sizes of the terms of pivot i. Among pivots of one
+// sign, the terms from within the matrix add up to no more than its own diagonal.
+func (f *factoring) size(i int) float64 {
+	if f.guard.Sizes == nil {
+		return 0
+	}
+	size := f.guard.Sizes[i]
+	if f.mixed {
+		for k, d := range f.d[:i] {
+			u := f.whole.Data[k*f.whole.Stride+i]
+			size += math.Abs(d) * u * u
+		}
+	}
+	return size
 }
 
 func (f *factoring) failed() bool { return f.strict && f.replaced > 0 }
@@ -63,8 +77,8 @@ func (f *factoring) failed() bool { return f.strict && f.replaced > 0 }
 // pivot guards pivot i. It returns U's diagonal entry, and the divisor of the rest of U's row.
 func (f *factoring) pivot(i int, value float64) (diagonal, divisor float64) {
 	if f.d != nil {
-		if sign := float64(f.guard.Signs[i]); !(sign*value > f.guard.Floor[i]) {
-			value = sign * f.guard.Replacement[i]
+		value, replaced := f.guard.Repair(i, value, f.size(i))
+		if replaced {
 			f.replaced++
 		}
 		f.d[i] = value

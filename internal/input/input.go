@@ -56,6 +56,9 @@ func Operators(e *dense.Engine, p Problem) (*Input, error) {
 		return nil, err
 	}
 	f := &problem.Form{Terms: finite.terms(p.Terms), Reducer: problem.Local{}}
+	if sharded, ok := p.G.(problem.Reducer); ok {
+		f.Reducer = sharded
+	}
 	if f.P, err = p.quadraticOperator(e); err != nil {
 		return nil, err
 	}

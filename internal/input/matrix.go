@@ -73,6 +73,12 @@ func (s shape) explicit(m linalg.Matrix) (*linalg.Sparse, error) {
 	return sparse, nil
 }
 
+// Entries returns the named matrix by columns, finite and with no stored zero.
+func Entries(name string, m linalg.Matrix) (*linalg.Sparse, error) {
+	rows, cols := m.Dims()
+	return shape{name: name, rows: rows, cols: cols}.explicit(m)
+}
+
 func notFinite(v float64) bool { return !(math.Abs(v) <= math.MaxFloat64) }
 
 func compress(m linalg.Matrix) (*linalg.Sparse, error) {

@@ -1,21 +1,14 @@
 package quasi
 
 import (
-	"math"
-
 	"github.com/nappe-solver/nappe/internal/dense"
 	"github.com/nappe-solver/nappe/internal/ldl"
 )
 
-var (
-	// pivotNoise is the share of its diagonal entry under which a pivot is rounding error.
-	pivotNoise = 1e-15
-	// pivotBoost is the share of its diagonal entry that such a pivot is given,
-	// which damps that unknown without cutting it off from refinement.
-	pivotBoost = 1e-8
-	// diagonalLift enlarges each diagonal entry by about its rounding error, so
-	// that few pivots cancel to noise.
-	diagonalLift = 1e-15
+// A pivot under floorShare of its least possible size is rounding error. It is
+// given boostOfLeast times that size, which damps the unknown without cutting
+// it off from refinement.
+const (
 	floorShare   = 0.1
 	boostOfLeast = 1e4
 )
@@ -94,10 +87,8 @@ func (s *System) Factor(diagonal, least []float64) error {
 			}
 			panelRow++
 		}
-		values[0] = (values[0] + diagonal[node]) * (1 + diagonalLift)
-		size := math.Abs(values[0])
-		s.floor[j] = max(floorShare*least[node], pivotNoise*size)
-		s.replacement[j] = max(boostOfLeast*least[node], pivotBoost*size)
+		values[0] += diagonal[node]
+		s.floor[j], s.replacement[j] = floorShare*least[node], boostOfLeast*least[node]
 	}
 	_, err := s.factor.Factor(s.values, s.floor, s.replacement)
 	return err

@@ -1,0 +1,291 @@
+package order
+
+import (
+	"math"
+	"slices"
+)
+
+// Rule is the score by which a greedy ordering picks its next pivot.
+type Rule int
+
+const (
+	// Degree is the approximate external degree of Amestoy, Davis and Duff.
+	Degree Rule = iota
+	// Fill is Rothberg and Eisenstat's estimate of the fill for each node eliminated.
+	Fill
+)
+
+// node is a variable of the quotient graph or, once eliminated, an element: the clique that it left.
+type node struct {
+	// A variable's list has its elements first, and then the variables it still has an edge to.
+	start            int
+	length, elements int32
+	// weight counts the nodes merged into a variable. It is 0 once the variable
+	// is gone, and negated while the variable is in the pivot's clique.
+	weight int32
+	// degree bounds a variable's external degree, and is the weight of an element's clique.
+	degree int32
+	// mark is, for an element, the stamp plus its weight outside the pivot's clique, or absorbed.
+	mark int64
+}
+
+const absorbed = -1
+
+// quotient is the state of a greedy ordering.
+type quotient struct {
+	nodes []node
+	lists []int32
+	queue buckets
+	rule  Rule
+	stamp int64
+	// left is the weight not yet eliminated.
+	left int32
+
+	stages []int32
+	stage  int32
+	// follower chains the nodes merged into a variable, and last ends each chain.
+	follower, last []int32
+	// twins chains the clique's variables by the hash of their lists.
+	hash, twinHead, twinNext []int32
+	order                    []int32
+}
+
+// Greedy returns the nodes in an order of elimination. If stages is not nil,
+// no node goes before one of a lower stage. It returns nil if stop says so.
+func Greedy(g *Graph, rule Rule, stages []int32, stop func() bool) []int32 {
+	// A check every so many pivots costs nothing, and comes within milliseconds.
+	const pivotsPerCheck = 256
+	q, crowded := newQuotient(g, rule, stages)
+	byStage := Identity(g.Len())
+	if stages != nil {
+		slices.SortStableFunc(byStage, func(a, b int32) int { return int(stages[a] - stages[b]) })
+	}
+	for pivots := 1; q.left > 0; pivots++ {
+		for q.queue.count == 0 {
+			byStage = q.openStage(byStage)
+		}
+		if pivots%pivotsPerCheck == 0 && stop() {
+			return nil
+		}
+		q.eliminate(q.queue.pop())
+	}
+	return append(q.order, crowded...)
+}
+
+// crowdedDegree is the degree from which a node is ordered last unseen, as
+// updating it at every pivot would take quadratic time.
+func crowdedDegree(g *Graph) int {
+	n := float64(max(1, g.Len()))
+	return int(max(100, 10*math.Sqrt(n), 4*float64(len(g.Adjacent))/n))
+}
+
+func newQuotient(g *Graph, rule Rule, stages []int32) (q *quotient, crowded []int32) {
+	n := g.Len()
+	q = &quotient{
+		nodes: make([]node, n), queue: newBuckets(n), rule: rule, stamp: 1, stages: stages,
+		lists:    append(make([]int32, 0, len(g.Adjacent)*3/2+n), g.Adjacent...),
+		follower: filled(n, none), last: Identity(n), order: make([]int32, 0, n),
+		hash: make([]int32, n), twinHead: filled(n, none), twinNext: make([]int32, n),
+	}
+	limit := crowdedDegree(g)
+	for i := range q.nodes {
+		degree := int32(g.Start[i+1] - g.Start[i])
+		q.nodes[i] = node{start: g.Start[i], length: degree, weight: 1, degree: degree}
+		if int(degree) > limit {
+			q.nodes[i].weight, crowded = 0, append(crowded, int32(i))
+		}
+	}
+	for _, i := range crowded {
+		for _, j := range g.Neighbours(i) {
+			q.nodes[j].degree--
+		}
+	}
+	q.left = int32(n - len(crowded))
+	return q, crowded
+}
+
+func (q *quotient) stageOf(i int32) int32 {
+	if q.stages == nil {
+		return 0
+	}
+	return q.stages[i]
+}
+
+// openStage queues the nodes of the next stage, and returns those of later ones.
+func (q *quotient) openStage(byStage []int32) []int32 {
+	q.stage = q.stageOf(byStage[0])
+	for len(byStage) > 0 && q.stageOf(byStage[0]) == q.stage {
+		if i := byStage[0]; q.nodes[i].weight > 0 {
+			q.queue.insert(i, q.score(&q.nodes[i], 0))
+		}
+		byStage = byStage[1:]
+	}
+	return byStage
+}
+
+// score rates a variable, the given weight of whose neighbours is known to be a clique.
+func (q *quotient) score(v *node, clique int32) int32 {
+	if q.rule == Degree {
+		return v.degree
+	}
+	d, c := float64(v.degree), float64(min(clique, v.degree))
+	return int32(math.Sqrt((d*d - c*c) / float64(v.weight)))
+}
+
+func (q *quotient) list(v *node) []int32 { return q.lists[v.start : v.start+int(v.length)] }
+
+func (q *quotient) eliminate(pivot int32) {
+	q.emit(pivot, q.nodes[pivot].weight)
+	clique := q.formClique(pivot)
+	q.measureElements(clique)
+	for _, i := range clique {
+		q.update(i, pivot)
+	}
+	q.stamp += int64(len(q.nodes)) + 1
+	q.mergeTwins(clique)
+	q.requeue(pivot, clique)
+}
+
+// emit puts a variable of the given weight, and those merged into it, next in the order.
+func (q *quotient) emit(i, weight int32) {
+	q.left -= weight
+	q.nodes[i].weight = 0
+	for ; i != none; i = q.follower[i] {
+		q.order = append(q.order, i)
+	}
+}
+
+// formClique makes the pivot an element that absorbs its own, and takes its variables off the queue.
+func (q *quotient) formClique(pivot int32) []int32 {
+	p, nodes, start := &q.nodes[pivot], q.nodes, len(q.lists)
+	own, size := q.list(p), int32(0)
+	take := func(variables []int32) {
+		for _, i := range variables {
+			if weight := nodes[i].weight; weight > 0 {
+				size += weight
+				nodes[i].weight = -weight
+				q.lists = append(q.lists, i)
+				q.queue.remove(i)
+			}
+		}
+	}
+	for _, e := range own[:p.elements] {
+		if element := &nodes[e]; element.mark != absorbed {
+			take(q.list(element))
+			element.mark = absorbed
+		}
+	}
+	take(own[p.elements:])
+	p.start, p.length, p.degree, p.mark = start, int32(len(q.lists)-start), size, 0
+	return q.list(p)
+}
+
+// measureElements marks each element that meets the clique with its weight outside it.
+func (q *quotient) measureElements(clique []int32) {
+	nodes, stamp := q.nodes, q.stamp
+	for _, i := range clique {
+		v := &nodes[i]
+		for _, e := range q.lists[v.start : v.start+int(v.elements)] {
+			if element := &nodes[e]; element.mark >= stamp {
+				element.mark += int64(v.weight)
+			} else if element.mark != absorbed {
+				element.mark = stamp + int64(element.degree+v.weight)
+			}
+		}
+	}
+}
+
+// update prunes the list of a variable in the clique, adds the pivot to it, and
+// bounds its degree outside the clique. If it has no other neighbour it goes with the pivot.
+func (q *quotient) update(i, pivot int32) {
+	nodes, v := q.nodes, &q.nodes[i]
+	list, kept, outside, hash := q.list(v), 0, int64(0), uint32(0)
+	for _, e := range list[:v.elements] {
+		if beyond := nodes[e].mark - q.stamp; beyond > 0 {
+			outside, hash, list[kept] = outside+beyond, hash+uint32(e), e
+			kept++
+		} else {
+			nodes[e].mark = absorbed
+		}
+	}
+	elements := kept
+	for _, j := range list[v.elements:] {
+		if weight := nodes[j].weight; weight > 0 {
+			outside, hash, list[kept] = outside+int64(weight), hash+uint32(j), j
+			kept++
+		}
+	}
+	if kept == 0 && q.stageOf(i) == q.stage {
+		nodes[pivot].degree += v.weight
+		q.emit(i, -v.weight)
+		return
+	}
+	// The pivot, or an element it absorbed, has left room.
+	list[kept] = list[elements]
+	list[elements] = pivot
+	v.length, v.elements, v.degree = int32(kept+1), int32(elements+1), int32(min(int64(v.degree), outside))
+	bucket := int32(hash % uint32(len(nodes)))
+	q.hash[i], q.twinNext[i], q.twinHead[bucket] = bucket, q.twinHead[bucket], i
+}
+
+// mergeTwins merges the variables of the clique that have the same list.
+func (q *quotient) mergeTwins(clique []int32) {
+	for _, member := range clique {
+		if q.nodes[member].weight == 0 {
+			continue
+		}
+		first := q.twinHead[q.hash[member]]
+		q.twinHead[q.hash[member]] = none
+		for i := first; i != none && q.twinNext[i] != none; i = q.twinNext[i] {
+			if q.nodes[i].weight != 0 {
+				q.absorbTwinsOf(i)
+			}
+		}
+	}
+}
+
+func (q *quotient) absorbTwinsOf(i int32) {
+	nodes, v := q.nodes, &q.nodes[i]
+	for _, j := range q.list(v) {
+		if nodes[j].mark != absorbed {
+			nodes[j].mark = q.stamp
+		}
+	}
+	for j := q.twinNext[i]; j != none; j = q.twinNext[j] {
+		twin := &nodes[j]
+		if twin.weight != 0 && twin.length == v.length && twin.elements == v.elements && q.stageOf(i) == q.stageOf(j) && q.allMarked(twin) {
+			v.weight, twin.weight = v.weight+twin.weight, 0
+			q.follower[q.last[i]], q.last[i] = j, q.last[j]
+		}
+	}
+	q.stamp++
+}
+
+func (q *quotient) allMarked(v *node) bool {
+	for _, j := range q.list(v) {
+		if q.nodes[j].mark != q.stamp {
+			return false
+		}
+	}
+	return true
+}
+
+// requeue gives the clique's variables their new degrees, and drops those that are gone.
+func (q *quotient) requeue(pivot int32, clique []int32) {
+	p, kept := &q.nodes[pivot], 0
+	for _, i := range clique {
+		v := &q.nodes[i]
+		if v.weight == 0 {
+			continue
+		}
+		v.weight = -v.weight
+		v.degree = min(v.degree+p.degree, q.left) - v.weight
+		if q.stageOf(i) == q.stage {
+			q.queue.insert(i, q.score(v, p.degree-v.weight))
+		}
+		clique[kept] = i
+		kept++
+	}
+	p.length = int32(kept)
+	q.lists = q.lists[:p.start+kept]
+}

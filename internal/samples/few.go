@@ -1,0 +1,53 @@
+package samples
+
+import (
+	"github.com/nappe-solver/nappe/internal/dense"
+	"github.com/nappe-solver/nappe/internal/kernel"
+)
+
+const (
+	// fewVectors is the number of vectors up to which packing X for a matrix product costs more than it saves.
+	fewVectors = 3
+	// slabEntries of X stay in the level-2 cache while each of the vectors meets them.
+	slabEntries = 1 << 14
+	// threadEntries is the least part of X that repays a thread.
+	threadEntries = 1 << 16
+)
+
+// slabs cuts the rows of x into a part for each thread, and visits each part a slab at a time.
+func slabs(e *dense.Engine, x dense.Mat, parts int, visit func(part, from, to int)) {
+	height := max(4, slabEntries/x.Cols&^3)
+	e.Parallel(parts, func(_ *dense.Engine, part int) {
+		for from, end := x.Rows*part/parts, x.Rows*(part+1)/parts; from < end; from += height {
+			visit(part, from, min(from+height, end))
+		}
+	})
+}
+
+func partsOf(e *dense.Engine, x dense.Mat) int {
+	return max(1, min(e.Threads(), x.Rows*x.Cols/threadEntries))
+}
+
+// mulFew sets dst = v·x', reading x from memory once.
+func mulFew(e *dense.Engine, dst, x, v dense.Mat) {
+	dst.Zero()
+	slabs(e, x, partsOf(e, x), func(_, from, to int) {
+		for k := range v.Rows {
+			kernel.DotRows(1, x.Data[from*x.Stride:], x.Stride, v.Row(k), dst.Row(k)[from:to])
+		}
+	})
+}
+
+// mulFewTransposed adds v·x to dst, reading x from memory once.
+func mulFewTransposed(e *dense.Engine, dst, x, v dense.Mat) {
+	parts := partsOf(e, x)
+	sums := dense.NewMat(parts*v.Rows, x.Cols)
+	slabs(e, x, parts, func(part, from, to int) {
+		for k := range v.Rows {
+			kernel.AxpyRows(1, x.Data[from*x.Stride:], x.Stride, v.Row(k)[from:to], sums.Row(part*v.Rows+k))
+		}
+	})
+	for i := range sums.Rows {
+		kernel.Axpy(1, sums.Row(i), dst.Row(i%v.Rows))
+	}
+}

@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/nappe-solver/nappe/internal/dense"
+	"github.com/nappe-solver/nappe/internal/spectral"
 )
 
 // timed is a routine with its operands. Only run is timed; it reports success.
@@ -33,6 +34,16 @@ var routines = map[string]func(e *dense.Engine, n int) timed{
 			a.Set(i, i, float64(n))
 		}
 		return inPlace(a, e.Cholesky)
+	},
+	"eigen": func(e *dense.Engine, n int) timed {
+		var work spectral.Work
+		values := make([]float64, n)
+		return inPlace(random(n, 1), func(a dense.Mat) bool { return work.Eigen(e, a, values) })
+	},
+	"svd": func(e *dense.Engine, n int) timed {
+		var work spectral.Work
+		values, ut, vt := make([]float64, n), dense.NewMat(n, n), dense.NewMat(n, n)
+		return inPlace(random(n, 1), func(a dense.Mat) bool { return work.SVD(e, a, values, ut, vt) })
 	},
 }
 

@@ -19,10 +19,8 @@ func givens(f, g float64) (c, s, r float64) {
 	if square < negligibleSquare {
 		return tinyGivens(f, g)
 	}
-	// The root and the quotient do not wait for each other.
 	r = math.Sqrt(square)
-	inverse := r * (1 / square)
-	return f * inverse, g * inverse, r
+	return f / r, g / r, r
 }
 
 func tinyGivens(f, g float64) (c, s, r float64) {

@@ -18,7 +18,7 @@ const (
 )
 
 // rootFinder finds a root of the secular equation as an offset from the nearer pole, the origin. It
-// models f by a constant and two poles, as in Li, "Solving secular equations stably and efficiently" (1993).
+// models f by a constant and two poles, and keeps a bracket in case the model misleads.
 type rootFinder struct {
 	*secular
 	// gaps holds Pⱼ - P[origin], distances Pⱼ - x, and terms zⱼ/(Pⱼ - x).

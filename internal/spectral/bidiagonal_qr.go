@@ -81,20 +81,15 @@ func clearRow(d, off []float64, first, last int, u *dense.Mat) {
 	}
 }
 
-// cornerValue returns the singular value of [f g; 0 h] whose square is Wilkinson's shift: the nearer to h².
-func cornerValue(f, g, h float64) float64 {
-	f, h = math.Abs(f), math.Abs(h)
-	larger := (math.Sqrt((f+h)*(f+h)+g*g) + math.Sqrt((f-h)*(f-h)+g*g)) / 2
-	if h*h > f*f+g*g {
-		return larger
-	}
-	return f * h / larger
+// shiftedSquare returns x² less Wilkinson's shift for the corner [f g; 0 h]. The shift is never formed:
+// it would round to h² in a tight cluster, and the sweeps would stall.
+func shiftedSquare(x, f, g, h float64) float64 {
+	return (x-h)*(x+h) - g*h*jacobiTangent((h-f)*(h+f), g*h, g*g)
 }
 
 // sweepQR is the step of Golub and Kahan on an unreduced block with no zero on its diagonal.
 func sweepQR(d, off []float64, first, last int, u, v *dense.Mat) {
-	shift := cornerValue(d[last-1], off[last-1], d[last])
-	f, g := (d[first]-shift)*(d[first]+shift), d[first]*off[first]
+	f, g := shiftedSquare(d[first], d[last-1], off[last-1], d[last]), d[first]*off[first]
 	for i := first; i < last; i++ {
 		c, s, r := givens(f, g)
 		if i > first {

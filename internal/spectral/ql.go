@@ -83,8 +83,8 @@ func diagonalisePair(d []float64, off float64, i int, z *dense.Mat) {
 
 // sweepQL chases a bulge from the last row of an unreduced block to the first, with Wilkinson's shift.
 func sweepQL(d, off []float64, first, last int, z *dense.Mat) {
-	shift := d[first] + off[first]*jacobiTangent(d[first], off[first], d[first+1])
-	g := d[last] - shift
+	// Subtracting the diagonal entries first keeps the shift from rounding away in a tight cluster.
+	g := (d[last] - d[first]) - off[first]*jacobiTangent(d[first], off[first], d[first+1])
 	c, s, moved := 1.0, 1.0, 0.0
 	for i := last - 1; i >= first; i-- {
 		bulge, b := s*off[i], c*off[i]

@@ -58,3 +58,22 @@ func TestSVD(t *testing.T) {
 		}
 	}
 }
+
+// Entries off the diagonal of about one rounding unit are too large to drop and too small to change a shift.
+func TestClustersAtRoundingLevelConverge(t *testing.T) {
+	var w Work
+	for _, n := range []int{2, 3, 4, 7} {
+		for _, diagonal := range []float64{0.5, 0.7071067811865476, 0.99} {
+			for off := roundoff; off < 6*roundoff; off += roundoff / 4 {
+				a := dense.NewMat(n, n)
+				for k := range a.Data {
+					a.Data[k] = banded(float64(k%n), float64(k/n), diagonal, off)
+				}
+				checkSVD(t, &w, serial, a)
+				serial.Syrk(dense.NoTrans, 1, fencedCopy(a), nil, 0, a)
+				a.MirrorUpper()
+				checkEigen(t, &w, serial, a)
+			}
+		}
+	}
+}

@@ -1,13 +1,91 @@
-// Package presolve removes rows and variables from a problem, reversibly.
+// Package presolve removes the rows and variables of a problem that need no
+// iterations, and recovers their values afterwards.
+//
+// It sees the equalities and the orthant rows as one list of rows, a'x = r or
+// a'x ≤ r, each with one multiplier. A bound is such a row, with one entry.
+// Every reduction is made of three moves: drop a row that the others imply,
+// tighten an inequality to an equality, and eliminate a variable by an
+// equality. So a variable is fixed at a bound by tightening the bound and
+// eliminating by it, and the bounds of an eliminated variable become rows on
+// the remaining ones like any other.
+//
+// Rows and columns that show the problem to be infeasible or unbounded stay,
+// so that the interior-point loop finds the certificate.
 package presolve
 
 import "github.com/nappe-solver/nappe/internal/problem"
 
-// Reduction is a smaller problem and the way back from it.
+const (
+	// maxSweeps bounds the passes over the rows and columns that have changed.
+	// Later ones find too little to pay for themselves.
+	maxSweeps = 12
+	// leastGain is the share of a problem's rows, columns and entries that must
+	// go to pay for a copy of the rest.
+	leastGain = 0.01
+)
+
+// Reduction is a smaller problem and the way back from it. It implements [problem.Rewrite].
 type Reduction struct {
 	Data *problem.Data
-	problem.Rewrite
+
+	original *problem.Data
+	history
+	// variables, equalities and coneRows give the origin of each one in Data.
+	// Rows are numbered through A and then G.
+	variables, equalities, coneRows []int32
+	// point is the restored point, whose y and z are the two parts of multipliers.
+	point       problem.Point
+	multipliers []float64
 }
 
-// Reduce returns nil if it finds nothing worth removing.
-func Reduce(*problem.Data) *Reduction { return nil }
+// Reduce presolves d, which it leaves alone. It returns nil if too little would change.
+func Reduce(d *problem.Data) *Reduction {
+	rows := classifyRows(d)
+	if !promising(d, rows) {
+		return nil
+	}
+	w := newWorkspace(d, rows)
+	before := w.size()
+	w.sweep()
+	if w.mergeParallelRows() {
+		w.sweep()
+	}
+	whole := len(d.C) + len(rows) + len(d.A.Value) + len(d.G.Value) + len(d.P.Value)
+	if float64(before-w.size()) <= leastGain*float64(whole) {
+		return nil
+	}
+	return w.reduction()
+}
+
+// sweep visits the rows and columns that have changed, until none has.
+func (w *workspace) sweep() {
+	for range maxSweeps {
+		before := w.size()
+		w.visitRows()
+		w.visitColumns()
+		if w.size() == before {
+			return
+		}
+	}
+}
+
+// visitRows takes the short rows first, as they give the bounds by which the others are judged.
+func (w *workspace) visitRows() {
+	for _, longest := range [...]int32{1, unlimited} {
+		for i := range int32(len(w.rows)) {
+			if r := &w.rows[i]; r.changed && r.length <= longest && r.linear() && !w.infeasible {
+				r.changed = false
+				w.reduceRow(i)
+			}
+		}
+	}
+}
+
+func (w *workspace) visitColumns() {
+	for j := range int32(len(w.columns)) {
+		if c := &w.columns[j]; c.changed && c.freedom == movable && !w.infeasible {
+			c.changed = false
+			w.reduceColumn(j)
+		}
+	}
+}

@@ -1,0 +1,103 @@
+package presolve
+
+import "math"
+
+const (
+	// pivotShare is the least size of a pivot beside the rest of its row, which
+	// bounds how much a substitution magnifies entries and residuals.
+	pivotShare = 1e-2
+	// maxDoubletonColumn bounds the column that a doubleton moves, so that a
+	// chain of them does not move one long column again and again.
+	maxDoubletonColumn = 64
+)
+
+// isStable reports whether entry e is large enough to be a pivot.
+func (w *workspace) isStable(e int32) bool {
+	limit := math.Abs(w.entries[e].value) / pivotShare
+	for k := w.rows[w.entries[e].row].first; k != end; k = w.entries[k].nextInRow {
+		if math.Abs(w.entries[k].value) > limit {
+			return false
+		}
+	}
+	return true
+}
+
+// reduceDoubleton eliminates one variable of the equality a·x + b·y = r, the one in fewer rows if it can.
+func (w *workspace) reduceDoubleton(i int32) {
+	best, shortest := int32(end), int32(maxDoubletonColumn)
+	for e := w.rows[i].first; e != end; e = w.entries[e].nextInRow {
+		if c := &w.columns[w.entries[e].column]; c.freedom == movable && c.length <= shortest && w.isStable(e) {
+			best, shortest = e, c.length
+		}
+	}
+	if best != end {
+		w.eliminate(best)
+	}
+}
+
+// fix eliminates a variable by the row of e, its only entry, taken as an equality.
+func (w *workspace) fix(e int32) {
+	x := w.entries[e]
+	c, value := &w.columns[x.column], w.rows[x.row].side/x.value
+	if c.freedom == frozen || math.IsInf(value, 0) {
+		return
+	}
+	w.eliminate(e)
+}
+
+// eliminate substitutes for the variable of the pivot by its row, taken as an equality, and removes both.
+func (w *workspace) eliminate(pivot int32) {
+	p := w.entries[pivot]
+	c, r := &w.columns[p.column], &w.rows[p.row]
+	from := len(w.terms)
+	w.pushRow(p.row, p.column)
+	to := len(w.terms)
+	w.dropRow(p.row)
+	// The variable is offset − Σ term·x / pivot.
+	offset, offsetSize := r.side/p.value, r.sideSize/math.Abs(p.value)
+	for e := c.first; e != end; e = w.entries[e].nextInColumn {
+		x := w.entries[e]
+		w.push(x.row, x.value)
+		w.remove(e)
+		w.rows[x.row].subtract(x.value*offset, math.Abs(x.value)*offsetSize)
+		for _, t := range w.terms[from:to] {
+			w.subtractAt(x.row, t.index, x.value/p.value*t.value)
+		}
+	}
+	for _, t := range w.terms[from:to] {
+		other := &w.columns[t.index]
+		other.cost = difference(other.cost, c.cost/p.value*t.value)
+	}
+	w.constant += c.cost * offset
+	s := step{kind: elimination, row: p.row, column: p.column, pivot: p.value, side: r.side, cost: c.cost}
+	if c.freedom == fixable {
+		w.fixInCones(p.column, offset)
+		w.fixInQuadratic(p.column, offset)
+	}
+	w.record(s, from, to)
+	c.freedom = eliminated
+	w.removed++
+}
+
+// fixInCones moves a fixed variable's terms in the other cones to h, and adds them to its step's column.
+func (w *workspace) fixInCones(j int32, value float64) {
+	index, values := w.original.G.Column(int(j))
+	for k, i := range index {
+		if i += len(w.original.B); w.rows[i].kind == conic {
+			w.rows[i].side -= values[k] * value
+			w.push(int32(i), values[k])
+		}
+	}
+}
+
+// fixInQuadratic moves a fixed variable's terms in x'Px/2 to the costs and the constant.
+func (w *workspace) fixInQuadratic(j int32, value float64) {
+	index, values := w.original.P.Column(int(j))
+	for k, i := range index {
+		if i == int(j) {
+			w.constant += values[k] * value * value / 2
+		} else {
+			w.columns[i].cost += values[k] * value
+		}
+	}
+}

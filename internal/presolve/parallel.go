@@ -1,0 +1,121 @@
+package presolve
+
+import (
+	"math"
+	"math/bits"
+)
+
+// maxProbes bounds the search of the hash table, so that no data makes it quadratic.
+const maxProbes = 16
+
+type slot struct {
+	hash uint32
+	// rowAfter is 1 + the row, so that a zero slot is empty.
+	rowAfter int32
+}
+
+// mergeParallelRows finds rows that are multiples of each other, and reports whether any went.
+func (w *workspace) mergeParallelRows() bool {
+	count, before := 0, w.removed
+	for i := range w.rows {
+		if r := &w.rows[i]; r.linear() && r.length > 1 {
+			count++
+		}
+	}
+	table, values := make([]slot, 2<<bits.Len(uint(count))), make([]float64, len(w.columns))
+	for i := range int32(len(w.rows)) {
+		if r := &w.rows[i]; r.linear() && r.length > 1 && !w.infeasible {
+			w.enter(i, table, values)
+		}
+	}
+	return w.removed > before
+}
+
+// enter merges row i with the rows of the same hash, and adds it to the table if it is still there.
+func (w *workspace) enter(i int32, table []slot, values []float64) {
+	hash := w.hashRow(i)
+	for probe := 0; probe < maxProbes && w.rows[i].linear(); probe++ {
+		s := &table[(int(hash>>1)+probe)&(len(table)-1)]
+		if s.rowAfter == 0 {
+			*s = slot{hash, i + 1}
+			return
+		}
+		if k := s.rowAfter - 1; s.hash == hash && w.rows[k].length == w.rows[i].length {
+			if ratio := w.ratio(k, i, values); ratio != 0 {
+				w.merge(k, i, ratio)
+			}
+		}
+	}
+}
+
+// hashRow depends neither on the order of the entries nor, but for rounding, on the row's scale.
+func (w *workspace) hashRow(i int32) uint32 {
+	// golden is 2³² over the golden ratio, whose multiples spread evenly.
+	const golden = 0x9e3779b9
+	var pattern uint32
+	var weighted, size float64
+	for e := w.rows[i].first; e != end; e = w.entries[e].nextInRow {
+		x := &w.entries[e]
+		weight := uint32(x.column+1) * golden
+		pattern += weight ^ weight>>15
+		weighted, size = weighted+float64(weight)*x.value, size+math.Abs(x.value)
+	}
+	hash := (pattern + math.Float32bits(float32(math.Abs(weighted)/size))) * golden
+	return hash ^ hash>>15
+}
+
+// ratio returns t if row k is t times row i, of the same length, and else 0. It leaves values zero.
+func (w *workspace) ratio(i, k int32, values []float64) float64 {
+	for e := w.rows[i].first; e != end; e = w.entries[e].nextInRow {
+		values[w.entries[e].column] = w.entries[e].value
+	}
+	head := &w.entries[w.rows[k].first]
+	ratio := head.value / values[head.column]
+	for e := w.rows[k].first; e != end && ratio != 0; e = w.entries[e].nextInRow {
+		if x := &w.entries[e]; math.IsInf(ratio, 0) || difference(x.value, ratio*values[x.column]) != 0 {
+			ratio = 0
+		}
+	}
+	for e := w.rows[i].first; e != end; e = w.entries[e].nextInRow {
+		values[w.entries[e].column] = 0
+	}
+	return ratio
+}
+
+// slackAt returns the slack of row k, which is ratio times row i, where row i is tight, and the size of its terms.
+func (w *workspace) slackAt(i, k int32, ratio float64) (slack, size float64) {
+	return w.rows[k].side - ratio*w.rows[i].side, max(w.rows[k].sideSize, math.Abs(ratio)*w.rows[i].sideSize)
+}
+
+// merge drops one of two rows if it can, given that row k is ratio times row i.
+func (w *workspace) merge(i, k int32, ratio float64) {
+	if w.rows[k].kind == equality && (w.rows[i].kind == inequality || math.Abs(ratio) > 1) {
+		// Keep the equality, or the larger of two, whose residual bounds the other's.
+		i, k, ratio = k, i, 1/ratio
+	}
+	switch slack, size := w.slackAt(i, k, ratio); {
+	case w.rows[i].kind == equality:
+		w.dropIfMet(k, slack, size)
+	case ratio < 0:
+		w.mergeOpposite(i, k, ratio)
+	case slack >= 0:
+		w.dropRow(k)
+	default:
+		w.dropRow(i)
+	}
+}
+
+// mergeOpposite makes inequality i an equality if inequality k, which is ratio < 0 times it, leaves no room.
+func (w *workspace) mergeOpposite(i, k int32, ratio float64) {
+	slack, size := w.slackAt(i, k, ratio)
+	if slack > rounding*size {
+		return
+	}
+	if w.dropIfMet(k, slack, size); w.infeasible {
+		return
+	}
+	from := len(w.terms)
+	w.push(i, -ratio)
+	w.record(step{kind: forcing, row: k, pivot: 1}, from, len(w.terms))
+	w.rows[i].kind, w.rows[i].changed = equality, true
+}

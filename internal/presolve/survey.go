@@ -1,0 +1,72 @@
+package presolve
+
+import (
+	"math"
+
+	"github.com/nappe-solver/nappe/cone"
+	"github.com/nappe-solver/nappe/internal/problem"
+)
+
+const (
+	// leastLinearShare is the share of the entries that must lie in equalities
+	// and orthant rows. Below it the other cones set the cost of a solve.
+	leastLinearShare = 0.05
+	// Data with more than denseEntries entries to each row and column is
+	// copied only if leastShortShare of the rows are short enough to go for sure.
+	denseEntries    = 20
+	leastShortShare = 0.02
+)
+
+// classifyRows returns the rows of A and then G, with their kinds, lengths and right sides.
+func classifyRows(d *problem.Data) []row {
+	rows := make([]row, 0, len(d.B)+len(d.H))
+	add := func(kind rowKind, sides []float64) {
+		for _, side := range sides {
+			rows = append(rows, row{kind: kind, side: side, sideSize: math.Abs(side), changed: true})
+		}
+	}
+	add(equality, d.B)
+	h := d.H
+	for _, k := range d.Cones {
+		add(kindOfRows(k), h[:k.Dim()])
+		h = h[k.Dim():]
+	}
+	for _, i := range d.A.Index {
+		rows[i].length++
+	}
+	for _, i := range d.G.Index {
+		rows[len(d.B)+i].length++
+	}
+	return rows
+}
+
+func kindOfRows(k cone.Cone) rowKind {
+	switch k.Kind() {
+	case cone.KindNonnegative:
+		return inequality
+	case cone.KindPSD:
+		return semidefinite
+	}
+	return conic
+}
+
+// promising reports, from the lengths of the rows alone, whether presolve may pay.
+func promising(d *problem.Data, rows []row) bool {
+	linear, short := 0, 0
+	for i := range rows {
+		if r := &rows[i]; r.linear() {
+			linear += int(r.length) + 1
+			if r.length == 0 || r.kind == equality && r.length <= 2 {
+				short++
+			}
+		}
+	}
+	entries := len(d.A.Value) + len(d.G.Value)
+	if entries > unlimited/4 || float64(linear) < leastLinearShare*float64(entries+len(d.P.Value)) {
+		return false
+	}
+	return entries <= denseEntries*(len(rows)+len(d.C)) || float64(short) >= leastShortShare*float64(len(rows))
+}
+
+// unlimited is more than any length or index.
+const unlimited = math.MaxInt32

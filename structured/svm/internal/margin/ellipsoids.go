@@ -1,0 +1,144 @@
+package margin
+
+import (
+	"github.com/nappe-solver/nappe/cone"
+	"github.com/nappe-solver/nappe/internal/dense"
+	"github.com/nappe-solver/nappe/internal/kernel"
+)
+
+// ellipsoids is the part of the Newton solver that eliminates u.
+//
+// A cone has W⁻² = (2ωω' − J)/β², as in (1.24). With p = S'ω₁ and ρ = 2ω₀² − 1,
+// its quadratic form in (w, u) is
+//
+//	α(u + g'w)² + w'(S'S − 2pp'/ρ)w/β²,  α = ρ/β²,  g = 2ω₀p/ρ.
+//
+// Its samples have the total weight σ, and μ is the weighted mean of their dᵢxᵢ.
+// Eliminating u adds to X'DX the second term above and
+//
+//	(g + μ)(g + μ)'·σα/(σ + α) − σμμ'.
+//
+// In this form ω₀², which grows without bound, is in no difference.
+type ellipsoids struct {
+	scaling cone.Scaling
+	// grams holds each S'S as a row, unless that takes much more memory than the stack.
+	grams dense.Mat
+	// Δuⱼ = rⱼ/pivots[j] + slopes.Row(j)'·Δw, for the right side r of u.
+	pivots []float64
+	slopes dense.Mat
+	// terms holds the vectors g, g + μ and μ, and termWeights their multipliers.
+	terms       dense.Mat
+	termWeights []float64
+
+	perGroup, perCone, images []float64
+}
+
+// termsPerGroup counts the rank-one terms of an ellipsoid.
+const termsPerGroup = 3
+
+func newEllipsoids(p *Problem) ellipsoids {
+	t, n := len(p.Ends), p.Stack.Cols
+	el := ellipsoids{
+		pivots: make([]float64, t), slopes: dense.NewMat(t, p.cols()),
+		terms: dense.NewMat(termsPerGroup*t, p.cols()), termWeights: make([]float64, termsPerGroup*t),
+		perGroup: make([]float64, t), perCone: make([]float64, p.Stack.Rows+t), images: make([]float64, p.Stack.Rows),
+	}
+	if t*n <= 2*p.Stack.Rows {
+		el.grams = dense.NewMat(t, n*n)
+		for j := range t {
+			p.Engine.Syrk(dense.Transposed, 1, p.shape(j), nil, 0, dense.MatOf(n, n, el.grams.Row(j)))
+		}
+	}
+	return el
+}
+
+func (u *Uncertainty) shape(j int) dense.Mat {
+	from, to := u.rowsOf(j)
+	return u.Stack.View(from, 0, to-from, u.Stack.Cols)
+}
+
+// addEllipsoids adds their terms to the matrix, which holds X'DX.
+func (s *Newton) addEllipsoids(w cone.Scaling) {
+	s.scaling = w
+	s.sumGroups(s.perGroup, s.weights)
+	sums := s.slopes
+	sums.Zero()
+	sample, index := dense.NewMat(1, sums.Cols), make([]int, 1)
+	for i, j := range s.Groups {
+		if index[0] = i; j >= 0 {
+			s.X.Gather(sample, index)
+			kernel.Axpy(s.weights[i]*s.Signs[i], sample.Data, sums.Row(j))
+		}
+	}
+	s.X.Sum(sums.Data)
+	for j, sigma := range s.perGroup {
+		s.setTerms(j, sigma, sums.Row(j))
+	}
+	s.Engine.Syrk(dense.Transposed, 1, s.terms, s.termWeights, 1, s.factor)
+	s.addShapes()
+}
+
+// setTerms sets the rank-one terms and the pivot of group j, and turns sum = σμ into its slope.
+func (s *Newton) setTerms(j int, sigma float64, sum []float64) {
+	beta, v := s.scaling.Householder(j)
+	omega := 2*v[0]*v[0] - 1
+	rho := 2*omega*omega - 1
+	alpha := rho / (beta * beta)
+	at := termsPerGroup * j
+	g, both, mean := s.terms.Row(at), s.terms.Row(at+1), s.terms.Row(at+2)
+	// ω₁ = −2v₀v₁.
+	s.Engine.Gemv(dense.Transposed, -4*v[0]*omega/rho, s.shape(j), v[1:], 0, g[:s.Stack.Cols])
+	kernel.Combine(mean, 1/sigma, sum, 0, sum)
+	kernel.Combine(both, 1, g, 1, mean)
+	s.pivots[j] = sigma + alpha
+	s.termWeights[at], s.termWeights[at+1], s.termWeights[at+2] = -alpha/(2*omega*omega), sigma*alpha/s.pivots[j], -sigma
+	kernel.Axpby(-alpha/s.pivots[j], g, 1/s.pivots[j], sum)
+}
+
+// addShapes adds each S'S/β² to the matrix.
+func (s *Newton) addShapes() {
+	n := s.Stack.Cols
+	for j := range s.Ends {
+		beta, _ := s.scaling.Householder(j)
+		from, to := s.rowsOf(j)
+		if s.grams.Rows == 0 {
+			for i := from; i < to; i++ {
+				s.images[i] = 1 / (beta * beta)
+			}
+			continue
+		}
+		for i := range n {
+			kernel.Axpy(1/(beta*beta), s.grams.Row(j)[i*n+i:(i+1)*n], s.factor.Row(i)[i:n])
+		}
+	}
+	if s.grams.Rows == 0 {
+		s.Engine.Syrk(dense.Transposed, 1, s.Stack, s.images, 1, s.factor.View(0, 0, n, n))
+	}
+}
+
+// unscaleCones sets dst = W⁻¹·src on the second-order cones, where W⁻¹ = (2Jvv'J − J)/β.
+func (s *Newton) unscaleCones(dst, src []float64) {
+	for j := range s.Ends {
+		beta, v := s.scaling.Householder(j)
+		to, from := s.coneOf(dst, j), s.coneOf(src, j)
+		along := 2 * (v[0]*from[0] - kernel.Dot(v[1:], from[1:]))
+		to[0] = (along*v[0] - from[0]) / beta
+		kernel.Combine(to[1:], 1/beta, from[1:], -along/beta, v[1:])
+	}
+}
+
+// eliminateEllipsoids moves the right sides of the cones and of u to that of w.
+func (s *Newton) eliminateEllipsoids(w, u, cones []float64) {
+	s.unscaleCones(s.perCone, cones)
+	s.addConesAdjoint(w, u, s.perCone, s.images)
+	s.Engine.Gemv(dense.Transposed, 1, s.slopes, u, 1, w)
+}
+
+// recoverEllipsoids finds Δu and the cones' W·Δz from Δw.
+func (s *Newton) recoverEllipsoids(w, u, cones []float64) {
+	kernel.Div(u, u, s.pivots)
+	s.Engine.Gemv(dense.NoTrans, 1, s.slopes, w, 1, u)
+	s.applyCones(s.perCone, w, u, s.images)
+	s.unscaleCones(s.perCone, s.perCone)
+	kernel.Axpby(1, s.perCone, -1, cones)
+}

@@ -17,8 +17,9 @@ import (
 type factor struct {
 	*Problem
 	// live lists the features that are not zero throughout.
-	live []int
-	u    dense.Mat
+	live    []int
+	u       dense.Mat
+	thinner thinner
 
 	// grams and weights have room for the pairs of one class.
 	grams         []dense.Mat
@@ -28,52 +29,57 @@ type factor struct {
 
 func newFactor(p *Problem) (*factor, error) {
 	n := p.cols()
-	f := &factor{Problem: p, live: liveFeatures(p), mean: make([]float64, n)}
+	f, squares := &factor{Problem: p, mean: make([]float64, n)}, make([]float64, n)
+	eachSample(p.X, func(_ int, x []float64) {
+		for j, v := range x {
+			squares[j] += v * v
+		}
+	})
+	p.X.Sum(squares)
+	for j, square := range squares {
+		if square > 0 {
+			f.live = append(f.live, j)
+		}
+	}
 	order := (p.Classes - 1) * len(f.live)
 	numbers := float64(order)*float64(order) + float64(p.Classes-1)*float64(n)*float64(n)
 	if err := machine.Fit("the multiclass SVM's Newton matrix", 8*numbers); err != nil {
 		return nil, err
 	}
-	f.u, f.reduced = dense.NewMat(order, order), make([]float64, order)
+	f.u, f.reduced, f.thinner = dense.NewMat(order, order), make([]float64, order), newThinner(p, squares, order)
 	for range p.Classes - 1 {
 		f.grams, f.weights = append(f.grams, dense.NewMat(n, n)), append(f.weights, make([]float64, len(p.Labels)))
 	}
 	return f, nil
 }
 
-func liveFeatures(p *Problem) (live []int) {
-	sample, squares := dense.NewMat(1, p.cols()), make([]float64, p.cols())
-	for i := range p.Labels {
-		p.X.Gather(sample, []int{i})
-		for j, x := range sample.Data {
-			squares[j] += x * x
-		}
-	}
-	p.X.Sum(squares)
-	for j, square := range squares {
-		if square > 0 {
-			live = append(live, j)
-		}
-	}
-	return live
-}
+// exact reports whether the factor is that of H itself, with no term left out.
+func (f *factor) exact() bool { return f.thinner.level == 0 }
 
 func (f *factor) block(j, k int) dense.Mat {
 	n := len(f.live)
 	return f.u.View(j*n, k*n, n, n)
 }
 
-// update forms and factors H.
+// update forms and factors H, thinned if that pays.
 func (f *factor) update(c *curvature) error {
-	last, a := f.Classes-1, f.byClass(c.a)
+	last := f.Classes - 1
+	f.thinner.choose(f.X, func(yield func([]float64) bool) {
+		for j := range last {
+			for _, weights := range f.pairWeights(c, j) {
+				if !yield(weights) {
+					return
+				}
+			}
+		}
+	})
 	for j := range last {
 		f.block(j, j).Zero()
 	}
 	for j := range last {
 		pairs := last - j
-		for k, weights := range f.weights[:pairs] {
-			kernel.Div(weights, a.Row(j), c.sigma)
-			kernel.Mul(weights, weights, a.Row(j+1+k))
+		for _, weights := range f.pairWeights(c, j) {
+			f.thinner.thin(weights)
 		}
 		f.X.Gram(f.Engine, f.grams[:pairs], f.weights[:pairs])
 		for k, gram := range f.grams[:pairs] {
@@ -85,6 +91,16 @@ func (f *factor) update(c *curvature) error {
 	}
 	spd.Factor(f.Engine, f.u)
 	return f.Engine.Err()
+}
+
+// pairWeights returns the samples' aⱼaₖ/σ for each k > j.
+func (f *factor) pairWeights(c *curvature, j int) [][]float64 {
+	a, pairs := f.byClass(c.a), f.weights[:f.Classes-1-j]
+	for k, weights := range pairs {
+		kernel.Div(weights, a.Row(j), c.sigma)
+		kernel.Mul(weights, weights, a.Row(j+1+k))
+	}
+	return pairs
 }
 
 // compact moves the live part of gram to its corner, and returns that with both triangles.
@@ -114,7 +130,7 @@ func (f *factor) addPair(j, k int, gram dense.Mat) {
 	}
 }
 
-// solve replaces r, which has the weights' layout, by H⁻¹r.
+// solve replaces r, which has the weights' layout, by H⁻¹r, for H as it was factored.
 func (f *factor) solve(r []float64) {
 	w, _ := f.splitVariables(r)
 	reduced, share := dense.MatOf(f.Classes-1, len(f.live), f.reduced), 1/float64(f.Classes)

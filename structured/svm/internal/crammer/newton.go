@@ -6,6 +6,7 @@ import (
 	"github.com/nappe-solver/nappe/cone"
 	"github.com/nappe-solver/nappe/internal/dense"
 	"github.com/nappe-solver/nappe/internal/kernel"
+	"github.com/nappe-solver/nappe/internal/samples"
 	"github.com/nappe-solver/nappe/kkt"
 	"github.com/nappe-solver/nappe/structured/svm/internal/spd"
 )
@@ -15,15 +16,27 @@ import (
 // leaves, in the weights, the matrix
 //
 //	H = I + Σᵢ Mᵢ ⊗ xᵢxᵢ',  M = Diag(a) − aa'/σ.
+//
+// With many samples, a factor of some of its terms preconditions conjugate gradients.
 type Newton struct {
 	*Problem
+	// Tolerance is the relative error, in the norm of H, that ends conjugate gradients.
+	Tolerance float64
+
+	// rows counts the samples on all the ranks.
+	rows    float64
 	scaling []float64
 	curvature
-	factor *factor
+	factor    *factor
+	conjugate conjugate
+	scores    []float64
 
 	// perSample and perFeature have a row for each class and right side.
 	perSample, perFeature dense.Mat
 }
+
+// stepTolerance is loose: a tighter one saves no iterations, and the loop refines a step that needs it.
+const stepTolerance = 0.03
 
 // curvature describes each sample's M.
 type curvature struct {
@@ -41,24 +54,30 @@ func NewNewton(p *Problem) (*Newton, error) {
 		return nil, err
 	}
 	n := len(p.Labels)
-	return &Newton{
-		Problem: p, factor: f,
+	s := &Newton{
+		Problem: p, Tolerance: stepTolerance, factor: f, rows: float64(samples.TotalRows(p.X)),
 		curvature: curvature{make([]float64, p.Classes*n), make([]float64, n), make([]int, n)},
-	}, nil
+		scores:    make([]float64, p.Classes*n),
+	}
+	s.conjugate = conjugate{multiply: s.multiply, precondition: f.solve}
+	return s, nil
 }
 
 // Name implements kkt.Named.
 func (s *Newton) Name() string { return "multiclass-svm" }
 
-// CostRatio implements kkt.Costed: n flops for each entry of X and pair of
-// classes, against reading it twice.
+// CostRatio implements kkt.Costed: the flops of the terms and of the
+// factorisation, against reading X and the factor twice.
 func (s *Newton) CostRatio() float64 {
-	return float64(s.cols()*s.Classes*(s.Classes-1)/2) / (2 * spd.FlopsPerRead)
+	n, order := float64(s.cols()), float64(s.factor.u.Rows)
+	terms := min(s.factor.thinner.budget, s.rows*float64(s.Classes*(s.Classes-1)/2))
+	return (terms*n*n + order*order*order/3) / (spd.FlopsPerRead * (2*s.rows*n + order*order))
 }
 
 // Factor implements kkt.Solver.
 func (s *Newton) Factor(_ context.Context, w cone.Scaling) error {
 	s.scaling = w.Diagonal(0)
+	s.conjugate.reset()
 	for i := range s.sigma {
 		s.sigma[i], s.heaviest[i] = 0, i
 		for at := i; at < len(s.a); at += len(s.sigma) {
@@ -88,6 +107,19 @@ func (c *curvature) center(e []float64, i int, extra float64) (removed float64) 
 	return base + mean
 }
 
+// multiply sets dst = H·src.
+func (s *Newton) multiply(dst, src []float64) {
+	w, _ := s.splitVariables(src)
+	image, _ := s.splitVariables(dst)
+	s.X.Mul(s.Engine, s.byClass(s.scores), w)
+	for i := range s.sigma {
+		s.center(s.scores, i, 0)
+	}
+	kernel.Mul(s.scores, s.scores, s.a)
+	s.X.MulTransposed(s.Engine, image, s.byClass(s.scores))
+	kernel.Axpy(1, src, dst)
+}
+
 // Solve implements kkt.Solver.
 func (s *Newton) Solve(v kkt.Vector) error { return s.SolveAll([]kkt.Vector{v}) }
 
@@ -105,7 +137,11 @@ func (s *Newton) SolveAll(vs []kkt.Vector) error {
 	for k, v := range vs {
 		w := s.side(perFeature, k)
 		kernel.Axpby(1, v.X[:len(w)], -1, w)
-		s.factor.solve(w)
+		if s.factor.exact() {
+			s.factor.solve(w)
+		} else {
+			s.conjugate.solve(w, s.Tolerance)
+		}
 		copy(v.X, w)
 	}
 	s.X.Mul(s.Engine, perSample, perFeature)

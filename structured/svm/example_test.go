@@ -53,7 +53,7 @@ func ExampleMulticlass() {
 		}
 	}
 	fmt.Printf("%s, objective %.2f, %d of %d new digits read\n", r.Status, r.Objective, right, len(truth))
-	// Output: TBD
+	// Output: optimal, objective 122.43, 988 of 1000 new digits read
 }
 
 // No line separates a ring from the one around it, but an RBF kernel does.

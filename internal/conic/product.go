@@ -211,9 +211,7 @@ func (p *Product) Householder(k int) (beta float64, v []float64) {
 
 // Congruence implements cone.Scaling.
 func (p *Product) Congruence(k int) (r, inverse *mat.Dense) {
-	if b, at, ok := blockOf[interface {
-		congruence(index int) (r, inverse *mat.Dense)
-	}](p, k); ok {
+	if b, at, ok := blockOf[*psd](p, k); ok {
 		return b.congruence(at.index)
 	}
 	return nil, nil
@@ -221,9 +219,7 @@ func (p *Product) Congruence(k int) (r, inverse *mat.Dense) {
 
 // Block implements cone.Scaling.
 func (p *Product) Block(k int) (w, inverse []float64) {
-	if b, at, ok := blockOf[interface {
-		matrices(index int) (w, inverse []float64)
-	}](p, k); ok {
+	if b, at, ok := blockOf[*nonsymmetric](p, k); ok {
 		return b.matrices(at.index)
 	}
 	return nil, nil

@@ -90,7 +90,7 @@ func BenchmarkTriangular(b *testing.B) {
 func BenchmarkLDL(b *testing.B) {
 	benchmark(b, "", [][3]int{{1, 10}, {4, 20}, {12, 60}, {30, 300}, {200, 1000}}, func(e *Engine, k, n, _ int) (func(), int) {
 		a, c, d := dominant(k, n), NewMat(k, n), make([]float64, k)
-		guard := Guard{slices.Repeat([]int8{1}, k), make([]float64, k), make([]float64, k)}
+		guard := Guard{Signs: slices.Repeat([]int8{1}, k), Floor: make([]float64, k), Replacement: make([]float64, k)}
 		return func() {
 			copy(c.Data, a.Data)
 			e.LDL(c, d, guard)

@@ -82,7 +82,7 @@ func TestADoneContextStopsLongRoutines(t *testing.T) {
 func (r trial) exercise(n int) (run func(), out []float64) {
 	a, u, weights, c := r.matrix(n, n), r.upper(n, n), r.vector(n), NewMat(n+2, n)
 	weights[0] = 0
-	guard := Guard{slices.Repeat([]int8{1}, n), make([]float64, n), slices.Repeat([]float64{1}, n)}
+	guard := Guard{Signs: slices.Repeat([]int8{1}, n), Floor: make([]float64, n), Replacement: slices.Repeat([]float64{1}, n)}
 	square, x, y := c.View(0, 0, n, n), c.Row(n), c.Row(n+1)
 	return func() {
 		square.CopyFrom(u)

@@ -71,7 +71,7 @@ func TestLDLRecoversPlantedFactors(t *testing.T) {
 		for _, s := range r.shapes(100, [][3]int{{140, 0}, {150, 70}, {20, 2000}}, [][3]int{{520, 90}, {260, 600}}) {
 			k, n := s[0], s[0]+s[1]
 			u, want := r.upper(k, n), make([]float64, k)
-			guard := Guard{make([]int8, k), make([]float64, k), make([]float64, k)}
+			guard := Guard{Signs: make([]int8, k), Floor: make([]float64, k), Replacement: make([]float64, k)}
 			plain, scaled := NewMat(k, n), NewMat(k, n)
 			for i := range k {
 				guard.Signs[i] = int8(2*r.IntN(2) - 1)

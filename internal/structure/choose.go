@@ -13,7 +13,7 @@ import (
 type Plan interface {
 	// Cost estimates the nanoseconds of an iteration, and Bytes the memory.
 	Cost() float64
-	Bytes() int64
+	Bytes() float64
 	Solver() kkt.Solver
 }
 
@@ -25,6 +25,8 @@ type Request struct {
 	Earlier Plan
 }
 
+var forms = map[string]augmented.Form{"sparse-ldl": augmented.Sparse, "dense-cholesky": augmented.Dense, "schur": augmented.Schur}
+
 // Choose returns the plan of the Newton solver for d.
 func Choose(e *dense.Engine, d *problem.Data, r Request) (Plan, error) {
 	if earlier, ok := r.Earlier.(*augmented.Plan); ok {
@@ -32,12 +34,12 @@ func Choose(e *dense.Engine, d *problem.Data, r Request) (Plan, error) {
 			return p, nil
 		}
 	}
-	p, err := augmented.Analyze(e, d)
+	p, err := augmented.Analyze(e, d, forms[r.Method])
 	if err != nil {
 		return nil, err
 	}
 	if err := p.Improve(); err != nil {
 		return nil, err
 	}
-	return p, machine.Fit("the Newton solver", float64(p.Bytes()))
+	return p, machine.Fit("the Newton solver", p.Bytes())
 }

@@ -16,7 +16,7 @@ func Len(order int) int { return order * (order + 1) / 2 }
 func Pack(v []float64, m dense.Mat) {
 	for i := range m.Rows {
 		row := m.Row(i)[i:]
-		kernel.Combine(v[:len(row)], math.Sqrt2, row, 0, row)
+		scaledCopy(v[:len(row)], math.Sqrt2, row)
 		v[0], v = row[0], v[len(row):]
 	}
 }
@@ -25,8 +25,20 @@ func Pack(v []float64, m dense.Mat) {
 func UnpackUpper(m dense.Mat, v []float64, diagonal float64) {
 	for i := range m.Rows {
 		row := m.Row(i)[i:]
-		kernel.Combine(row, 1/math.Sqrt2, v[:len(row)], 0, v[:len(row)])
+		scaledCopy(row, 1/math.Sqrt2, v[:len(row)])
 		row[0], v = diagonal*v[0], v[len(row):]
+	}
+}
+
+func scaledCopy(dst []float64, factor float64, src []float64) {
+	// Shorter rows do not repay the call of a vector kernel.
+	const shortRow = 8
+	if len(src) > shortRow {
+		kernel.Combine(dst, factor, src, 0, src)
+		return
+	}
+	for i, v := range src {
+		dst[i] = factor * v
 	}
 }
 
@@ -36,25 +48,42 @@ func Unpack(m dense.Mat, v []float64) {
 	m.MirrorUpper()
 }
 
-// Work is the scratch of a congruence of one order.
-type Work struct{ half, product, result dense.Mat }
+// Index returns the place of entry (i, j), i ≥ j.
+func Index(order, i, j int) int { return j*order - j*(j-1)/2 + i - j }
 
-// NewWork returns scratch for matrices of the given order.
-func NewWork(order int) *Work {
-	return &Work{dense.NewMat(order, order), dense.NewMat(order, order), dense.NewMat(order, order)}
+// Entry is the inverse of Index.
+func Entry(order, at int) (i, j int) {
+	// Counted from the end, the columns have lengths 1, 2, 3, …
+	back := Len(order) - 1 - at
+	column := int((math.Sqrt(8*float64(back)+1) - 1) / 2)
+	return order - 1 - (back - Len(column)), order - 1 - column
 }
+
+// Work is the scratch of a congruence. Its zero value is ready.
+type Work struct{ half, product dense.Buffer }
 
 // Congruence sets dst to the vector of R'UR, or of RUR' if transposed, for the
 // matrix U of src. The two may be the same slice. With U = T + T' for a
 // triangular T, the result is R'(TR) plus its transpose: 3p³ flops.
 func (w *Work) Congruence(e *dense.Engine, t dense.Trans, dst []float64, r dense.Mat, src []float64) {
-	UnpackUpper(w.half, src, 0.5)
-	w.product.CopyFrom(r)
+	half, product := w.half.Mat(r.Rows, r.Rows), w.product.Mat(r.Rows, r.Rows)
+	if r.Rows <= productOrder {
+		Unpack(half, src)
+		e.Gemm(dense.NoTrans, t, 1, half, r, 0, product)
+		e.Gemm(!t, dense.NoTrans, 1, r, product, 0, half)
+		Pack(dst, half)
+		return
+	}
+	UnpackUpper(half, src, 0.5)
+	product.CopyFrom(r)
 	side := dense.Left
 	if t == dense.Transposed {
 		side = dense.Right
 	}
-	e.Trmm(side, dense.NoTrans, 1, w.half, w.product)
-	e.Syr2k(!t, 1, r, w.product, 0, w.result)
-	Pack(dst, w.result)
+	e.Trmm(side, dense.NoTrans, 1, half, product)
+	e.Syr2k(!t, 1, r, product, 0, half)
+	Pack(dst, half)
 }
+
+// productOrder is the order up to which two whole products beat the triangular routines.
+const productOrder = 32

@@ -30,7 +30,7 @@ func (l *layout) addExpansions() {
 		for i := range x.dim {
 			l.addRow(x.row + i)
 		}
-		plus, minus := l.addNode(1, false), l.addNode(-1, false)
+		plus, minus := l.graph.AddNode(1, false), l.graph.AddNode(-1, false)
 		x.edge = len(l.edges)
 		for i := range int32(x.dim) {
 			l.addEdge(x.node+i, plus, 0)

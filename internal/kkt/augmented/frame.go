@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/nappe-solver/nappe/cone"
+	"github.com/nappe-solver/nappe/internal/conic"
 	"github.com/nappe-solver/nappe/linalg"
 )
 
@@ -32,7 +33,6 @@ type frame struct {
 
 // findOwners gives variables to frames. uses counts the frames in which each appears.
 func (l *layout) findOwners(uses []int32) {
-	l.owner = slices.Repeat([]int32{-1}, len(uses))
 	var floats arena[float64]
 	var nodes arena[int32]
 	var block []float64
@@ -40,7 +40,7 @@ func (l *layout) findOwners(uses []int32) {
 		f := &l.frames[k]
 		f.nodes = nodes.take(f.dim)
 		if f.partners != f.dim || slices.ContainsFunc(l.columnsOf(f.span), func(j int) bool {
-			return uses[j] > 1 || l.data.P.Start[j] < l.data.P.Start[j+1]
+			return !l.canOwn(j, uses)
 		}) {
 			continue
 		}
@@ -51,7 +51,7 @@ func (l *layout) findOwners(uses []int32) {
 		f.owned = floats.take(len(block))
 		copy(f.owned, block)
 		for _, j := range f.nodes {
-			l.owner[j], l.solid[j] = int32(k), true
+			l.owned[j], l.graph.Solid[j] = true, true
 		}
 	}
 }
@@ -60,9 +60,6 @@ func (l *layout) findOwners(uses []int32) {
 // them, and returns their columns of Gₖ one after another, reusing block.
 func (l *layout) denseBlock(f *frame, columns []int32, block []float64) []float64 {
 	block = append(block[:0], make([]float64, f.partners*f.dim)...)
-	if l.slot == nil {
-		l.slot = make([]int32, len(l.curvature))
-	}
 	for i := range f.dim {
 		variables, values := l.rows.Column(f.row + i)
 		for k, j := range variables {
@@ -98,11 +95,8 @@ func invertOrthogonal(block []float64, dim int) bool {
 }
 
 // addFrames adds the frames' edges, once every other constraint has left its entries in pending.
-func (l *layout) addFrames() {
-	l.pending.Rows, l.pending.Cols = len(l.graph.Signs), len(l.curvature)
-	// The entries were made within those bounds.
-	pending, _ := l.pending.Compress()
-	slot := make([]int32, l.pending.Rows)
+func (l *layout) addFrames(pending *linalg.Sparse) {
+	slot := make([]int32, pending.Rows)
 	var floats arena[float64]
 	var partners []int32
 	var block []float64
@@ -112,7 +106,7 @@ func (l *layout) addFrames() {
 			partners = slices.Grow(partners[:0], f.partners)[:f.partners]
 			block = l.denseBlock(f, partners[:0], block)
 			for i := range f.nodes {
-				f.nodes[i] = l.addNode(-1, true)
+				f.nodes[i] = l.graph.AddNode(-1, true)
 			}
 		} else {
 			partners, block = f.gatherConstraints(pending, slot, partners[:0], block[:0])
@@ -122,7 +116,6 @@ func (l *layout) addFrames() {
 		f.rotation = newRotation(f.kind, f.dim, &floats)
 		l.connect(f, partners)
 	}
-	l.pending, l.slot = linalg.Triplets{}, nil
 }
 
 // gatherConstraints lists the constraints on a frame's own variables, and their rows times Gₖ⁻¹.
@@ -161,7 +154,7 @@ func (f *frame) scale(w cone.Scaling, work *rotationWork, edges, diagonal []floa
 	}
 	edges = edges[f.edge:]
 	for at := 0; at < len(f.base); at += f.dim {
-		multiply(edges[at:at+f.dim], mix, f.base[at:at+f.dim])
+		conic.Multiply(edges[at:at+f.dim], mix, f.base[at:at+f.dim])
 	}
 	for i, node := range f.nodes {
 		if diagonal[node] = f.sigma[i] * f.sigma[i]; f.owned != nil {
@@ -174,7 +167,7 @@ func (f *frame) scale(w cone.Scaling, work *rotationWork, edges, diagonal []floa
 func (f *frame) load(v, z []float64, work *rotationWork) {
 	a, b := work.a[:f.dim], work.b[:f.dim]
 	if f.owned == nil {
-		multiply(a, f.qt, f.of(z))
+		conic.Multiply(a, f.qt, f.of(z))
 		for i, node := range f.nodes {
 			v[node] = f.sigma[i] * a[i]
 		}
@@ -183,9 +176,9 @@ func (f *frame) load(v, z []float64, work *rotationWork) {
 	for i, node := range f.nodes {
 		a[i] = v[node]
 	}
-	multiplyTransposed(b, f.owned, a)
-	multiply(a, f.t, b)
-	multiply(b, f.qt, f.of(z))
+	conic.MultiplyTransposed(b, f.owned, a)
+	conic.Multiply(a, f.t, b)
+	conic.Multiply(b, f.qt, f.of(z))
 	for i, node := range f.nodes {
 		v[node] = a[i] + b[i]/f.sigma[i]
 	}
@@ -198,18 +191,18 @@ func (f *frame) unload(z, v []float64, work *rotationWork) {
 		for i, node := range f.nodes {
 			a[i] = f.sigma[i] * v[node]
 		}
-		multiplyTransposed(z, f.qt, a)
+		conic.MultiplyTransposed(z, f.qt, a)
 		return
 	}
 	for i, node := range f.nodes {
 		a[i] = v[node] / f.sigma[i]
 	}
-	multiplyTransposed(b, f.qt, a)
+	conic.MultiplyTransposed(b, f.qt, a)
 	for i, node := range f.nodes {
 		z[i], a[i] = b[i]-z[i], v[node]
 	}
-	multiplyTransposed(b, f.t, a)
-	multiply(a, f.owned, b)
+	conic.MultiplyTransposed(b, f.t, a)
+	conic.Multiply(a, f.owned, b)
 	for i, node := range f.nodes {
 		v[node] = a[i]
 	}

@@ -8,6 +8,8 @@
 //     rows become bounds.
 //   - A large second-order cone is a multiple of the identity plus rank two,
 //     with one more unknown for each of the two terms.
+//   - A PSD cone is eliminated. It leaves its Schur complement among its
+//     variables or, if it holds a matrix variable, among the constraints on that.
 package augmented
 
 import (
@@ -25,32 +27,31 @@ type layout struct {
 	graph quasi.Graph
 	// edges holds the entries off the diagonal, and curvature the diagonal of P.
 	edges, curvature []float64
-	// solid marks the nodes whose diagonal is more than regularisation.
-	solid []bool
 
 	// orthantNodes counts the nodes of the orthants, which follow y.
 	orthantNodes int
 	orthants     []orthant
 	frames       []frame
 	expansions   []expansion
-	// owner is the frame that rotates each variable, or −1.
-	owner []int32
+	blocks       []block
+	// owned marks the variables that a frame rotates or a block eliminates.
+	owned []bool
 	// pending are the entries in rotated variables, until their frames take them.
 	pending linalg.Triplets
 	// slot is scratch: where a variable last stood in a list.
 	slot []int32
 }
 
-func newLayout(d *problem.Data) *layout {
+func newLayout(d *problem.Data, form Form) *layout {
 	n, p := len(d.C), len(d.B)
 	entries := len(d.A.Value) + len(d.G.Value) + len(d.P.Value)/2
 	l := &layout{data: d, rows: d.G.Transpose(), curvature: make([]float64, n), edges: make([]float64, 0, entries)}
 	l.graph.From, l.graph.To = make([]int32, 0, entries), make([]int32, 0, entries)
 	for j := range n + p {
-		l.addNode(signIf(j < n), false)
+		l.graph.AddNode(signIf(j < n), false)
 	}
 	l.addQuadratic()
-	l.sortCones()
+	l.sortCones(form)
 	for j := range n {
 		rows, values := d.A.Column(j)
 		for k, i := range rows {
@@ -60,7 +61,12 @@ func newLayout(d *problem.Data) *layout {
 	l.addOrthants()
 	l.orthantNodes = len(l.graph.Signs) - n - p
 	l.addExpansions()
-	l.addFrames()
+	l.pending.Rows, l.pending.Cols = len(l.graph.Signs), n
+	// The entries were made within those bounds.
+	pending, _ := l.pending.Compress()
+	l.addFrames(pending)
+	l.addBlocks(pending)
+	l.pending, l.slot = linalg.Triplets{}, nil
 	return l
 }
 
@@ -71,11 +77,6 @@ func signIf(positive bool) int8 {
 	return -1
 }
 
-func (l *layout) addNode(sign int8, solid bool) int32 {
-	l.solid = append(l.solid, solid)
-	return l.graph.AddNode(sign)
-}
-
 func (l *layout) addEdge(from, to int32, value float64) {
 	l.graph.AddEdge(from, to)
 	l.edges = append(l.edges, value)
@@ -83,7 +84,7 @@ func (l *layout) addEdge(from, to int32, value float64) {
 
 // addEntry adds the coefficient of a variable in the constraint at a node.
 func (l *layout) addEntry(node int32, variable int, value float64) {
-	if l.owner[variable] >= 0 {
+	if l.owned[variable] {
 		l.pending.Add(int(node), variable, value)
 	} else {
 		l.addEdge(node, int32(variable), value)
@@ -92,7 +93,7 @@ func (l *layout) addEntry(node int32, variable int, value float64) {
 
 // addRow adds a node for a row of G, and its entries.
 func (l *layout) addRow(row int) int32 {
-	node := l.addNode(-1, true)
+	node := l.graph.AddNode(-1, true)
 	columns, values := l.rows.Column(row)
 	for k, j := range columns {
 		l.addEntry(node, j, values[k])
@@ -105,7 +106,7 @@ func (l *layout) addQuadratic() {
 		rows, values := l.data.P.Column(j)
 		for k, i := range rows {
 			if i == j {
-				l.curvature[j], l.solid[j] = values[k], values[k] > 0
+				l.curvature[j], l.graph.Solid[j] = values[k], values[k] > 0
 			} else if i > j {
 				l.addEdge(int32(i), int32(j), values[k])
 			}
@@ -121,10 +122,10 @@ const (
 	neverFramed = 32
 )
 
-// sortCones decides the treatment of each cone, and which variables rotate.
-func (l *layout) sortCones() {
-	uses := make([]int32, len(l.curvature))
-	seenIn := make([]int32, len(l.curvature))
+// sortCones decides the treatment of each cone, and which variables belong to one.
+func (l *layout) sortCones(form Form) {
+	uses, seenIn := make([]int32, len(l.curvature)), make([]int32, len(l.curvature))
+	l.owned, l.slot = make([]bool, len(uses)), seenIn
 	row := 0
 	for k, c := range l.data.Cones {
 		at := span{k, row, c.Dim()}
@@ -136,18 +137,29 @@ func (l *layout) sortCones() {
 		case c.Kind() == cone.KindSecondOrder && !l.worthFraming(at):
 			l.expansions = append(l.expansions, expansion{span: at})
 		default:
-			f := frame{span: at, kind: c.Kind()}
+			variables := 0
 			for _, j := range l.columnsOf(at) {
 				if seenIn[j] != int32(k+1) {
 					seenIn[j] = int32(k + 1)
 					uses[j]++
-					f.partners++
+					variables++
 				}
 			}
-			l.frames = append(l.frames, f)
+			if c.Kind() == cone.KindPSD && form.eliminates(at.dim, variables) {
+				l.blocks = append(l.blocks, block{span: at, order: c.Order()})
+			} else {
+				l.frames = append(l.frames, frame{span: at, kind: c.Kind(), partners: variables})
+			}
 		}
 	}
+	clear(l.slot)
 	l.findOwners(uses)
+	l.findMatrixVariables(uses)
+}
+
+// canOwn reports whether a variable is in one cone only, beside orthants and expansions, and not in P.
+func (l *layout) canOwn(j int, uses []int32) bool {
+	return uses[j] == 1 && l.data.P.Start[j] == l.data.P.Start[j+1]
 }
 
 // span is a cone's number and rows.

@@ -34,8 +34,8 @@ type rowClass struct {
 
 func (l *layout) placeRow(row int, classes map[uint64]rowClass) (node int32, factor float64) {
 	columns, values := l.rows.Column(row)
-	if len(columns) == 1 && l.owner[columns[0]] < 0 {
-		l.solid[columns[0]] = true
+	if len(columns) == 1 && !l.owned[columns[0]] {
+		l.graph.Solid[columns[0]] = true
 		return int32(columns[0]), values[0]
 	}
 	key := hashRow(columns, values)

@@ -174,30 +174,3 @@ func dot(u, v []float64) float64 {
 	}
 	return sum
 }
-
-// multiply sets dst = m·x, for a square m by rows. Most cones have three rows.
-func multiply(dst, m, x []float64) {
-	if len(x) == 3 {
-		m, x0, x1, x2 := m[:9], x[0], x[1], x[2]
-		dst[2], dst[1], dst[0] = m[6]*x0+m[7]*x1+m[8]*x2, m[3]*x0+m[4]*x1+m[5]*x2, m[0]*x0+m[1]*x1+m[2]*x2
-		return
-	}
-	for i := range dst {
-		dst[i] = dot(x, m[i*len(x):])
-	}
-}
-
-// multiplyTransposed sets dst = m'·x.
-func multiplyTransposed(dst, m, x []float64) {
-	if len(x) == 3 {
-		m, x0, x1, x2 := m[:9], x[0], x[1], x[2]
-		dst[2], dst[1], dst[0] = m[2]*x0+m[5]*x1+m[8]*x2, m[1]*x0+m[4]*x1+m[7]*x2, m[0]*x0+m[3]*x1+m[6]*x2
-		return
-	}
-	clear(dst)
-	for i, xi := range x {
-		for j, v := range m[i*len(x) : (i+1)*len(x)] {
-			dst[j] += xi * v
-		}
-	}
-}

@@ -2,6 +2,7 @@ package augmented
 
 import (
 	"context"
+	"slices"
 
 	"github.com/nappe-solver/nappe/cone"
 	"github.com/nappe-solver/nappe/internal/kernel"
@@ -32,6 +33,7 @@ type solver struct {
 	vectors, loads [][]float64
 	single         []kkt.Vector
 	work           rotationWork
+	eliminated     *eliminated
 }
 
 // Solver allocates the solver of the plan.
@@ -56,6 +58,7 @@ func (p *Plan) Solver() kkt.Solver {
 	}
 	s.work = rotationWork{make([]float64, widest), make([]float64, widest), make([]int, widest)}
 	s.matrix.SetEdges(p.edges)
+	s.eliminated = newEliminated(p)
 	return s
 }
 
@@ -64,7 +67,12 @@ func (s *solver) Name() string { return s.name }
 func (s *solver) CostRatio() float64 {
 	// A solve comes with some ten passes over the iterates in the loop.
 	const loopTime = 5
-	return s.system.FactorCost() / (s.system.SolveCost() + loopTime*float64(len(s.data.H)+1))
+	factor, solve := s.costs()
+	return factor / (solve + loopTime*float64(len(s.data.H)+1))
+}
+
+func (s *solver) EliminatesPSD() bool {
+	return len(s.blocks) > 0 && !slices.ContainsFunc(s.frames, func(f frame) bool { return f.kind == cone.KindPSD })
 }
 
 func (s *solver) Regularize(primal, dual float64) { s.primal, s.dual = primal, dual }
@@ -87,6 +95,7 @@ func (s *solver) Factor(_ context.Context, w cone.Scaling) error {
 	if len(s.expansions)+len(s.frames) > 0 {
 		s.matrix.SetEdges(s.edges)
 	}
+	s.eliminated.scale(w, s.diagonal)
 	s.regularize()
 	return s.matrix.Factor(s.diagonal, s.least)
 }
@@ -96,7 +105,7 @@ func (s *solver) regularize() {
 	terms := [2][2]float64{{s.dual * dualBare, s.dual * dualSolid}, {s.primal * primalBare, s.primal * primalSolid}}
 	for node, sign := range s.graph.Signs {
 		solid := 0
-		if s.solid[node] {
+		if s.graph.Solid[node] {
 			solid = 1
 		}
 		term := terms[(sign+1)>>1&1][solid]
@@ -149,6 +158,7 @@ func (s *solver) load(nodes, loads []float64, v kkt.Vector) {
 	for k := range s.frames {
 		s.frames[k].load(nodes, v.Z, &s.work)
 	}
+	s.eliminated.load(nodes, v)
 }
 
 // unload gathers the solution. It takes g'Δx from that equation rather than
@@ -167,5 +177,6 @@ func (s *solver) unload(v kkt.Vector, nodes, loads []float64) {
 	for k := range s.frames {
 		s.frames[k].unload(v.Z, nodes, &s.work)
 	}
+	s.eliminated.unload(v, nodes)
 	copy(v.Y, nodes[copy(v.X, nodes):])
 }

@@ -3,23 +3,37 @@
 // normal equations on one side or the other, and factors what is left.
 package quasi
 
+import "slices"
+
 // Graph is the pattern of a symmetric matrix: a node for each diagonal entry
-// and an edge for each pair of entries off it. No edge appears twice.
+// and an edge for each pair of entries off it. No edge appears twice, though
+// cliques may overlap edges and each other.
 type Graph struct {
 	// Signs are the signs of the diagonal.
-	Signs    []int8
+	Signs []int8
+	// Solid marks the nodes whose diagonal is more than regularisation.
+	Solid    []bool
 	From, To []int32
+	// Cliques each list solid nodes of one sign, in order, among which a dense
+	// semidefinite matrix is added with that sign. They cannot be eliminated first.
+	Cliques [][]int32
 }
 
 // AddNode adds a node and returns its number.
-func (g *Graph) AddNode(sign int8) int32 {
-	g.Signs = append(g.Signs, sign)
+func (g *Graph) AddNode(sign int8, solid bool) int32 {
+	g.Signs, g.Solid = append(g.Signs, sign), append(g.Solid, solid)
 	return int32(len(g.Signs) - 1)
 }
 
 // AddEdge adds an edge. Edges are numbered in the order of their addition.
 func (g *Graph) AddEdge(from, to int32) {
 	g.From, g.To = append(g.From, from), append(g.To, to)
+}
+
+// SameAs reports whether two graphs are equal.
+func (g *Graph) SameAs(h *Graph) bool {
+	return slices.Equal(g.Signs, h.Signs) && slices.Equal(g.Solid, h.Solid) && slices.Equal(g.From, h.From) &&
+		slices.Equal(g.To, h.To) && slices.EqualFunc(g.Cliques, h.Cliques, slices.Equal)
 }
 
 // Degrees returns the number of edges at each node.

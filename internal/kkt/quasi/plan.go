@@ -5,6 +5,7 @@ import (
 
 	"github.com/nappe-solver/nappe/internal/dense"
 	"github.com/nappe-solver/nappe/internal/ldl"
+	"github.com/nappe-solver/nappe/internal/machine"
 )
 
 // Times of the unit operations, in nanoseconds.
@@ -17,8 +18,14 @@ const (
 	streamTime = 0.25
 )
 
-// minDenseDegree is the degree under which a node is never worth a row of the dense panel.
-const minDenseDegree = 12
+const (
+	// minDenseDegree is the degree under which a node is never worth a row of the dense panel.
+	minDenseDegree = 12
+	// denseShare of the nodes in one clique leave too little sparsity to repay an ordering.
+	denseShare = 0.9
+	// patternBytes is the memory of an entry of a sparse matrix, over its pattern, graph, values and factor.
+	patternBytes = 40
+)
 
 // Plan is the symbolic part of a System. With E the eliminated nodes, R the
 // rest and B the edges between them, it holds the pattern of K_RR − B'·K_EE⁻¹·B.
@@ -44,10 +51,19 @@ type Plan struct {
 	inner    groups
 	outerEnd []int32
 
+	// cliques hold the places of the graph's cliques, and last those of the panel's product.
+	cliques [][]int32
+	// members lists each clique's rows, and membersAt those at each place in R.
+	members   []member
+	membersAt groups
+
+	// analysis is nil if the matrix is stored and factored as dense.
 	pattern      ldl.Pattern
 	analysis     *ldl.Analysis
 	assemblyCost float64
 }
+
+type member struct{ clique, row int32 }
 
 // link is an entry of B, between a node of the graph and a place in R.
 type link struct {
@@ -55,27 +71,69 @@ type link struct {
 	value       float64
 }
 
-// NewPlan plans to eliminate the marked nodes, no two of which may share an
-// edge. It returns nil if that alone would take over budget nanoseconds.
-func NewPlan(e *dense.Engine, g *Graph, degree []int32, eliminate []bool, budget float64) (*Plan, error) {
+// Request is the choices for a plan.
+type Request struct {
+	// Eliminate marks the nodes that go first. No two may share an edge.
+	Eliminate []bool
+	// Budget is the nanoseconds past which eliminating them is not worth planning.
+	Budget float64
+	// Dense has the rest stored as a dense matrix whatever its pattern.
+	Dense bool
+}
+
+// NewPlan returns nil if the request is over its budget.
+func NewPlan(e *dense.Engine, g *Graph, degree []int32, r Request) (*Plan, error) {
 	p := &Plan{graph: g}
 	place := make([]int32, len(g.Signs))
-	for node, gone := range eliminate {
-		if !gone {
-			place[node] = int32(len(p.kept))
-			p.kept = append(p.kept, int32(node))
+	// The solid nodes go first, so that in a dense factor no pivot rests on regularisation alone.
+	for _, solid := range [...]bool{true, false} {
+		for node, gone := range r.Eliminate {
+			if !gone && g.Solid[node] == solid {
+				place[node] = int32(len(p.kept))
+				p.kept = append(p.kept, int32(node))
+			}
 		}
 	}
-	low, high := p.orientEdges(eliminate, place)
-	inPanel := p.choosePanel(degree, eliminate, low, high)
-	if p.assemblyCost > budget {
+	low, high := p.orientEdges(r.Eliminate, place)
+	inPanel := p.choosePanel(degree, r.Eliminate, low, high)
+	if p.assemblyCost > r.Budget {
 		return nil, nil
 	}
-	p.sortEdges(eliminate, inPanel, low, high)
+	p.sortEdges(r.Eliminate, inPanel, low, high)
+	largest, entries := p.placeCliques(place)
+	if r.Dense || float64(largest) >= denseShare*float64(len(p.kept)) {
+		return p, nil
+	}
+	if err := machine.Fit("the Newton solver", patternBytes*min(entries, triangle(len(p.kept)))); err != nil {
+		return nil, err
+	}
 	p.findPattern()
 	var err error
 	p.analysis, err = ldl.Analyze(e, p.pattern)
 	return p, err
+}
+
+// placeCliques returns the size of the largest clique, and the entries of all.
+func (p *Plan) placeCliques(place []int32) (largest int, entries float64) {
+	for _, nodes := range p.graph.Cliques {
+		places := make([]int32, len(nodes))
+		for k, node := range nodes {
+			places[k] = place[node]
+		}
+		p.cliques = append(p.cliques, places)
+	}
+	p.cliques = append(p.cliques, p.panelColumns)
+	var numbers, at []int32
+	for c, places := range p.cliques {
+		for row, place := range places {
+			numbers, at = append(numbers, int32(len(numbers))), append(at, place)
+			p.members = append(p.members, member{int32(c), int32(row)})
+		}
+		largest, entries = max(largest, len(places)), entries+triangle(len(places))
+	}
+	p.membersAt = groupBy(numbers, at, len(p.kept))
+	p.assemblyCost += scatterTime * entries
+	return largest, entries
 }
 
 // orientEdges returns the ends of each edge. For an edge within R they are
@@ -128,8 +186,8 @@ func (p *Plan) choosePanel(degree []int32, eliminate []bool, low, high []int32) 
 	}
 	width := len(p.panelColumns)
 	// Besides its product, the panel is read twice by each of some four solves.
-	cost := (denseTime*float64(rows)+2*scatterTime)*triangle(width) + 8*streamTime*float64(rows*width)
-	if cost >= saved {
+	cost := denseTime*float64(rows)*triangle(width) + 8*streamTime*float64(rows*width)
+	if cost+2*scatterTime*triangle(width) >= saved {
 		p.panelColumns = nil
 		clear(inPanel)
 		return inPanel
@@ -190,13 +248,11 @@ func (p *Plan) panelColumnOf() []int32 {
 	return column
 }
 
-// findPattern lists each column of the reduced matrix: its diagonal first, then
-// the rest of its row of the panel's product, then everything else.
+// findPattern lists each column of the reduced matrix: its diagonal first.
 func (p *Plan) findPattern() {
 	start := make([]int, 1, len(p.kept)+1)
 	index := make([]int32, 0, len(p.kept)+len(p.inner.items)+len(p.links)+int(triangle(len(p.panelColumns))))
 	seenIn := slices.Repeat([]int32{-1}, len(p.kept))
-	panel := p.panelColumns
 	for j := range int32(len(p.kept)) {
 		add := func(i int32) {
 			if seenIn[i] != j {
@@ -204,9 +260,8 @@ func (p *Plan) findPattern() {
 			}
 		}
 		add(j)
-		if len(panel) > 0 && panel[0] == j {
-			panel = panel[1:]
-			for _, i := range panel {
+		for _, k := range p.membersAt.of(int(j)) {
+			for _, i := range p.cliques[p.members[k].clique][p.members[k].row:] {
 				add(i)
 			}
 		}
@@ -222,26 +277,3 @@ func (p *Plan) findPattern() {
 	}
 	p.pattern = ldl.Pattern{Start: start, Index: index}
 }
-
-// Dissect tries for a better ordering, where that can pay.
-func (p *Plan) Dissect(e *dense.Engine) error { return p.analysis.Dissect(e) }
-
-// FactorCost estimates the nanoseconds of a factorisation.
-func (p *Plan) FactorCost() float64 {
-	return p.assemblyCost + scatterTime*float64(len(p.pattern.Index)) + p.analysis.FactorCost()
-}
-
-// SolveCost estimates the nanoseconds of a solve.
-func (p *Plan) SolveCost() float64 {
-	return p.analysis.SolveCost() + 2*scatterTime*float64(len(p.links)+len(p.graph.Signs)) +
-		2*streamTime*float64(len(p.paneled)*len(p.panelColumns))
-}
-
-// Bytes estimates the memory of the System.
-func (p *Plan) Bytes() int64 {
-	width := int64(len(p.panelColumns))
-	return int64(p.analysis.Bytes()) + 8*(int64(len(p.pattern.Index))+width*(width+int64(len(p.paneled))))
-}
-
-// Order returns the order of the matrix that is factored.
-func (p *Plan) Order() int { return len(p.kept) }

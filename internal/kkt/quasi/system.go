@@ -2,6 +2,7 @@ package quasi
 
 import (
 	"github.com/nappe-solver/nappe/internal/dense"
+	"github.com/nappe-solver/nappe/internal/kernel"
 	"github.com/nappe-solver/nappe/internal/ldl"
 )
 
@@ -16,23 +17,43 @@ const (
 // MaxBatch is the most right sides that Solve takes.
 const MaxBatch = 2
 
+// factorization is sparse or dense.
+type factorization interface {
+	Factor(values, floor, replacement []float64) (replaced int, err error)
+	Solve(vs ...[]float64)
+}
+
 // System is a quasi-definite matrix and its factorisation.
 type System struct {
 	*Plan
 	engine *dense.Engine
-	factor *ldl.Factor
-	edges  []float64
+	factor factorization
+	// full is the matrix, if it is dense.
+	full            dense.Mat
+	edges, diagonal []float64
+	// blocks are the matrices of the cliques, and last the panel's product.
+	blocks []dense.Mat
 
 	// inverse holds 1/diagonal at the eliminated nodes.
 	inverse            []float64
-	panel, product     dense.Mat
+	panel              dense.Mat
 	panelWeights       []float64
-	values, column     []float64
+	values             []float64
 	floor, replacement []float64
+	// columns has a column of zeros for each thread that assembles.
+	columns [][]float64
+	task    func(*dense.Engine, int)
 
 	reduced           [][]float64
 	panelIn, panelOut []float64
 }
+
+const (
+	// threadedAssembly is the nanoseconds from which the assembly repays threads.
+	threadedAssembly = 60e3
+	// assemblyTasks even out columns of unlike cost.
+	assemblyTasks = 16
+)
 
 // NewSystem allocates the system of a plan.
 func NewSystem(e *dense.Engine, p *Plan) *System {
@@ -43,18 +64,29 @@ func NewSystem(e *dense.Engine, p *Plan) *System {
 	}
 	vector := func(n int) []float64 { return make([]float64, n) }
 	s := &System{
-		Plan: p, engine: e, factor: ldl.New(e, p.analysis, signs),
-		inverse: vector(len(p.graph.Signs)),
-		panel:   dense.NewMat(len(p.paneled), width), product: dense.NewMat(width, width),
+		Plan: p, engine: e, inverse: vector(len(p.graph.Signs)),
+		panel: dense.NewMat(len(p.paneled), width), blocks: make([]dense.Mat, len(p.cliques)),
 		panelWeights: vector(len(p.paneled)), panelIn: vector(len(p.paneled)), panelOut: vector(width),
-		values: vector(len(p.pattern.Index)), column: vector(order),
-		floor: vector(order), replacement: vector(order),
+		values: vector(len(p.pattern.Index)), floor: vector(order), replacement: vector(order),
+	}
+	s.blocks[len(s.blocks)-1], s.task = dense.NewMat(width, width), s.assembleShare
+	if p.IsDense() {
+		full := newFullFactor(e, signs)
+		s.factor, s.full = full, full.u
+	} else {
+		s.factor = ldl.New(e, p.analysis, signs)
+	}
+	for len(s.columns) == 0 || len(s.columns) < e.Threads() && p.assemblyCost > threadedAssembly {
+		s.columns = append(s.columns, vector(order))
 	}
 	for range MaxBatch {
 		s.reduced = append(s.reduced, vector(order))
 	}
 	return s
 }
+
+// SetClique gives the upper triangle of a clique's matrix, which is read at each Factor.
+func (s *System) SetClique(k int, m dense.Mat) { s.blocks[k] = m }
 
 // SetEdges sets the entries off the diagonal. The system keeps the slice.
 func (s *System) SetEdges(values []float64) {
@@ -76,27 +108,41 @@ func (s *System) Factor(diagonal, least []float64) error {
 	for k, node := range s.paneled {
 		s.panelWeights[k] = 1 / diagonal[node]
 	}
-	s.engine.Syrk(dense.Transposed, -1, s.panel, s.panelWeights, 0, s.product)
-	panelRow := 0
+	s.engine.Syrk(dense.Transposed, -1, s.panel, s.panelWeights, 0, s.blocks[len(s.blocks)-1])
+	if s.diagonal = diagonal; len(s.columns) > 1 {
+		s.engine.Parallel(assemblyTasks, s.task)
+	} else {
+		s.assemble(0, len(s.kept), s.columns[0])
+	}
 	for j, node := range s.kept {
-		values := s.values[s.pattern.Start[j]:s.pattern.Start[j+1]]
-		s.assemble(j, values)
-		if panelRow < len(s.panelColumns) && int(s.panelColumns[panelRow]) == j {
-			for k, v := range s.product.Row(panelRow)[panelRow:] {
-				values[k] += v
-			}
-			panelRow++
-		}
-		values[0] += diagonal[node]
 		s.floor[j], s.replacement[j] = floorShare*least[node], boostOfLeast*least[node]
 	}
 	_, err := s.factor.Factor(s.values, s.floor, s.replacement)
 	return err
 }
 
-// assemble sets values to column j of the reduced matrix, without the panel and the diagonal.
-func (s *System) assemble(j int, values []float64) {
-	column := s.column
+func (s *System) assembleShare(worker *dense.Engine, task int) {
+	s.assemble(len(s.kept)*task/assemblyTasks, len(s.kept)*(task+1)/assemblyTasks, s.columns[worker.Index()])
+}
+
+// assemble sets some columns of the reduced matrix.
+func (s *System) assemble(from, to int, column []float64) {
+	for j := from; j < to; j++ {
+		if s.IsDense() {
+			clear(s.full.Row(j)[j:])
+			s.sumColumn(j, s.full.Row(j))
+			continue
+		}
+		s.sumColumn(j, column)
+		values := s.values[s.pattern.Start[j]:s.pattern.Start[j+1]]
+		for k, i := range s.pattern.Index[s.pattern.Start[j]:][:len(values)] {
+			values[k], column[i] = column[i], 0
+		}
+	}
+}
+
+// sumColumn sets column j, from its diagonal down, in a column of zeros.
+func (s *System) sumColumn(j int, column []float64) {
 	for _, edge := range s.inner.of(j) {
 		column[s.outerEnd[edge]] = s.edges[edge]
 	}
@@ -107,9 +153,21 @@ func (s *System) assemble(j int, values []float64) {
 			column[l.place] -= weight * l.value
 		}
 	}
-	for k, i := range s.pattern.Index[s.pattern.Start[j]:][:len(values)] {
-		values[k], column[i] = column[i], 0
+	for _, k := range s.membersAt.of(j) {
+		m, sign := s.members[k], 1.0
+		if int(m.clique) < len(s.blocks)-1 {
+			sign = float64(s.graph.Signs[s.kept[j]])
+		}
+		places, values := s.cliques[m.clique][m.row:], s.blocks[m.clique].Row(int(m.row))[m.row:]
+		if int(places[len(places)-1])-j == len(places)-1 {
+			kernel.Axpy(sign, values, column[j:][:len(values)])
+			continue
+		}
+		for i, place := range places {
+			column[place] += sign * values[i]
+		}
 	}
+	column[j] += s.diagonal[s.kept[j]]
 }
 
 // Solve replaces each of at most MaxBatch right sides by its solution.

@@ -35,7 +35,7 @@ type Solver struct {
 	stretch, rootGamma, scratch []float64
 
 	svd  spectral.Work
-	work []*svec.Work
+	work []svec.Work
 }
 
 // New returns the solver for matrices of the given order, under equalities whose rows are those of a.
@@ -47,9 +47,7 @@ func New(e *dense.Engine, order int, a dense.Mat) *Solver {
 		sigma:   make([]float64, order),
 		stretch: make([]float64, length), rootGamma: make([]float64, length), scratch: make([]float64, length),
 	}
-	for range e.Threads() {
-		s.work = append(s.work, svec.NewWork(order))
-	}
+	s.work = make([]svec.Work, e.Threads())
 	return s
 }
 

@@ -163,3 +163,6 @@ func (a *Analysis) findSupernodes() {
 		a.entries += float64(count)
 	}
 }
+
+// Entries counts the entries of the factor, without the zeros that supernodes add.
+func (a *Analysis) Entries() float64 { return a.entries }

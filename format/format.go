@@ -1,0 +1,147 @@
+// Package format reads and writes problem files: MPS and QPS, CPLEX LP, CBF and
+// SDPA, each plain or compressed, in any common encoding.
+package format
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+
+	"github.com/nappe-solver/nappe"
+	"github.com/nappe-solver/nappe/format/internal/cbf"
+	"github.com/nappe-solver/nappe/format/internal/instance"
+	"github.com/nappe-solver/nappe/format/internal/mps"
+	"github.com/nappe-solver/nappe/format/internal/sdpa"
+	"github.com/nappe-solver/nappe/internal/textio"
+)
+
+// File is a problem as a file states it.
+type File struct {
+	// Name is the problem's own name, if it has one.
+	Name string
+	// Problem has the file's variables in the file's order. It always minimises:
+	// if Maximize is set, its objective is minus the file's.
+	Problem  *nappe.Problem
+	Maximize bool
+	// Variables, Rows and Equalities name the variables, the rows of G and those
+	// of A. They are nil where the format has no names.
+	Variables, Rows, Equalities []string
+	// Warnings tell what was assumed or left out.
+	Warnings []string
+}
+
+// Objective turns a value of the Problem's objective into the file's sense.
+func (f *File) Objective(minimized float64) float64 {
+	if f.Maximize {
+		return 0 - minimized
+	}
+	return minimized
+}
+
+// Options say how to read a file. The zero value, like nil, detects everything.
+type Options struct {
+	// Format is mps, lp, cbf or sdpa. By default the name tells, or else the content.
+	Format string
+	// Relax reads integer variables as continuous, instead of refusing them.
+	Relax bool
+	// Encoding names the code page of a file that is not Unicode.
+	Encoding string
+}
+
+var readers = map[string]func(text string, relax bool) (*instance.File, error){
+	"mps": mps.Read, "cbf": cbf.Read, "sdpa": sdpa.Read,
+}
+
+// ReadFile reads the named file, or standard input for "-".
+func ReadFile(path string, options *Options) (*File, error) {
+	if path == "-" {
+		return Read(os.Stdin, "standard input", options)
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = file.Close() }()
+	return Read(file, path, options)
+}
+
+// Read reads a problem from r. The name is for messages and for telling the format.
+func Read(r io.Reader, name string, options *Options) (*File, error) {
+	if options == nil {
+		options = new(Options)
+	}
+	f, err := read(r, name, *options)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return f, nil
+}
+
+func read(r io.Reader, name string, o Options) (*File, error) {
+	plain, err := textio.Decompress(r)
+	if err != nil {
+		return nil, err
+	}
+	bytes, notes, err := textio.ReadText(plain, o.Encoding)
+	if err != nil {
+		return nil, err
+	}
+	text, format := string(bytes), strings.ToLower(o.Format)
+	if strings.TrimSpace(text) == "" {
+		return nil, fmt.Errorf("the file is empty")
+	}
+	if format == "" {
+		format = OfName(name)
+	}
+	if format == "" {
+		if format = ofContent(text); format == "" {
+			return nil, fmt.Errorf("neither the name nor the content looks like MPS, LP, CBF or SDPA; give --format")
+		}
+	}
+	if readers[format] == nil {
+		return nil, fmt.Errorf("the format %q is none of mps, lp, cbf and sdpa", format)
+	}
+	f, err := readers[format](text, o.Relax)
+	if err != nil {
+		return nil, err
+	}
+	f.Warnings = append(notes, f.Warnings...)
+	return (*File)(f), nil
+}
+
+// OfName returns the format that a file's name says, or "".
+func OfName(name string) string {
+	name = strings.ToLower(name)
+	for _, compressed := range [...]string{".gz", ".bz2", ".zst"} {
+		name = strings.TrimSuffix(name, compressed)
+	}
+	return map[string]string{
+		".mps": "mps", ".qps": "mps", ".lp": "lp", ".cbf": "cbf", ".dat-s": "sdpa", ".sdpa": "sdpa",
+	}[filepath.Ext(name)]
+}
+
+// openings match the first line that is not a comment in any of the formats.
+var openings = map[string]*regexp.Regexp{
+	"mps":  regexp.MustCompile(`(?i)^(NAME|ROWS|OBJSENSE)\b`),
+	"lp":   regexp.MustCompile(`(?i)^(min|max)(imi[sz]e|imum)?\b`),
+	"cbf":  regexp.MustCompile(`(?i)^VER$`),
+	"sdpa": regexp.MustCompile(`^\+?\d+\s*($|[=a-zA-Z(])`),
+}
+
+func ofContent(text string) string {
+	for line := range strings.Lines(text) {
+		if line = strings.TrimSpace(line); line == "" || strings.ContainsAny(line[:1], `*#\"`) {
+			continue
+		}
+		for format, opening := range openings {
+			if opening.MatchString(line) {
+				return format
+			}
+		}
+		break
+	}
+	return ""
+}

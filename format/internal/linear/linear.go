@@ -1,0 +1,121 @@
+// Package linear is a problem as MPS and LP files state it: named rows and
+// columns between bounds, quadratic terms, and cones of variables.
+package linear
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/nappe-solver/nappe/cone"
+	"github.com/nappe-solver/nappe/format/internal/instance"
+	"github.com/nappe-solver/nappe/linalg"
+)
+
+// Infinite is the size from which a bound is no bound.
+const Infinite = 1e20
+
+// Range is a named row or column and its bounds.
+type Range struct {
+	Name         string
+	Lower, Upper float64
+}
+
+// Cone says that some variables lie in a cone, or in a rotated second-order one.
+type Cone struct {
+	Name string
+	cone.Cone
+	Rotated bool
+	Members []int
+}
+
+// Program is the problem.
+type Program struct {
+	instance.Builder
+	Constraints, Columns []Range
+	Entries              linalg.Triplets
+	// Squares holds Q, with both triangles, for each row that has a term x'Qx.
+	Squares map[int]*linalg.Triplets
+	Cones   []Cone
+}
+
+// Finish returns the cone program. Its rows of G are those of the constraints,
+// then the bounds, and then the cones.
+func (p *Program) Finish() (*instance.File, error) {
+	p.Entries.Row, p.Entries.Col = p.Entries.Col, p.Entries.Row
+	p.Entries.Rows, p.Entries.Cols = len(p.Columns), len(p.Constraints)
+	byRow, err := p.Entries.Compress()
+	if err != nil {
+		return nil, err
+	}
+	row := func(i int) (f instance.Affine) {
+		f.Index, f.Value = byRow.Column(i)
+		return f
+	}
+	for i, r := range p.Constraints {
+		if p.Squares[i] == nil && err == nil {
+			err = p.addRange(r, row(i), false)
+		}
+	}
+	variable := instance.Variable(0)
+	for j, r := range p.Columns {
+		if p.Variables, variable.Index[0] = append(p.Variables, r.Name), j; err == nil {
+			err = p.addRange(r, variable, true)
+		}
+	}
+	p.Close(cone.Nonnegative(len(p.Rows)))
+	for i, r := range p.Constraints {
+		if p.Squares[i] != nil && err == nil {
+			err = p.addQuadratic(r, row(i), p.Squares[i])
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	p.addCones()
+	return p.Builder.Finish(len(p.Columns))
+}
+
+func (p *Program) addRange(r Range, f instance.Affine, isColumn bool) error {
+	below, above := r.Lower > -Infinite, r.Upper < Infinite
+	name := func(side string) string {
+		if isColumn || side != "fixed" && below && above {
+			return r.Name + " (" + side + ")"
+		}
+		return r.Name
+	}
+	if r.Lower >= Infinite || r.Upper <= -Infinite || math.IsNaN(r.Lower) || math.IsNaN(r.Upper) {
+		return fmt.Errorf("%s is to lie between %v and %v, which no finite value does", r.Name, r.Lower, r.Upper)
+	}
+	if f.Constant = -r.Lower; r.Lower == r.Upper {
+		p.Zero(f)
+		p.Equalities = append(p.Equalities, name("fixed"))
+		return nil
+	}
+	if below {
+		p.Row(1, f)
+		p.NameRows(name("lower"))
+	}
+	if f.Constant = -r.Upper; above {
+		p.Row(-1, f)
+		p.NameRows(name("upper"))
+	}
+	return nil
+}
+
+func (p *Program) addCones() {
+	for _, c := range p.Cones {
+		if fs := variables(c.Members); c.Rotated {
+			p.Rotated(fs...)
+		} else {
+			p.Cone(c.Cone, fs...)
+		}
+		p.NameRows(c.Name)
+	}
+}
+
+func variables(members []int) (fs []instance.Affine) {
+	for _, j := range members {
+		fs = append(fs, instance.Variable(j))
+	}
+	return fs
+}

@@ -1,0 +1,229 @@
+// Package mps reads and writes MPS and QPS files, fixed and free.
+package mps
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/nappe-solver/nappe/format/internal/instance"
+	"github.com/nappe-solver/nappe/format/internal/linear"
+	"github.com/nappe-solver/nappe/format/internal/scan"
+)
+
+// reader is one attempt at a file, as free or as fixed format.
+type reader struct {
+	*scan.Scanner
+	linear.Program
+	fixed, relax bool
+
+	// section reads a line of the current section.
+	section       func(fields []string)
+	rows, columns map[string]int
+	sides         []side
+	// objective is its row, or −1, and wanted the name that OBJNAME gave.
+	objective int
+	wanted    string
+	// column is the last one met, and integers says that a marker has opened integer columns.
+	column   int
+	integers bool
+	// hasLower marks the columns whose lower bound was stated.
+	hasLower []bool
+	// sets holds the first set name of RHS, RANGES and BOUNDS.
+	sets  map[string]string
+	cones []coneSection
+}
+
+// side is a row's type, right side and range, which is NaN if there is none.
+type side struct {
+	kind        byte
+	rhs, extent float64
+}
+
+// Read reads free format or, if that fails, fixed format, where names may hold spaces.
+func Read(text string, relax bool) (*instance.File, error) {
+	r := readAs(text, false, relax)
+	if r.Err != nil {
+		if fixed := readAs(text, true, relax); fixed.Err == nil || fixed.Number > r.Number {
+			r = fixed
+		}
+	}
+	if r.Err != nil {
+		return nil, r.Err
+	}
+	r.settleBounds()
+	return r.Finish()
+}
+
+func readAs(text string, fixed, relax bool) *reader {
+	r := &reader{
+		Scanner: scan.New(text, "*", ""), fixed: fixed, relax: relax, objective: -1,
+		rows: make(map[string]int), columns: make(map[string]int), sets: make(map[string]string),
+	}
+	r.section = func([]string) { r.Failf("%s comes before any section", scan.Quote(r.Line)) }
+	for r.Next() {
+		if r.Fields[0][0] == r.Line[0] && r.Line[0] > ' ' && r.open(strings.ToUpper(r.Fields[0]), r.Fields[1:]) {
+			if r.section == nil {
+				r.finishCones()
+				r.checkEnd()
+				return r
+			}
+			continue
+		}
+		r.section(r.dataFields())
+	}
+	r.Failf("the file ends without ENDATA, so it may be cut short")
+	return r
+}
+
+// checkEnd refuses sections after ENDATA, where some programs put the quadratic terms.
+func (r *reader) checkEnd() {
+	for r.Next() {
+		if word := strings.ToUpper(r.Fields[0]); word == "NAME" || word == "QUADOBJ" || word == "QMATRIX" || word == "QSECTION" {
+			r.Failf("%s comes after ENDATA; move its lines before that, or split the file", word)
+		}
+	}
+	if r.wanted != "" && r.objective < 0 {
+		r.Failf("OBJNAME names %s, which is not a row of type N", scan.Quote(r.wanted))
+	}
+}
+
+// fixedSpans are the columns of the six fields.
+var fixedSpans = [...][2]int{{1, 3}, {4, 12}, {14, 22}, {24, 36}, {39, 47}, {49, 61}}
+
+func (r *reader) dataFields() []string {
+	if !r.fixed {
+		return r.Fields
+	}
+	fields, line, end := r.Fields[:0], []rune(r.Line), 0
+	between := func(from, to int) string {
+		return strings.TrimSpace(string(line[min(from, len(line)):min(to, len(line))]))
+	}
+	for _, span := range fixedSpans {
+		if between(end, span[0]) != "" {
+			r.Failf("%s does not keep to the columns of the fixed format", scan.Quote(r.Line))
+		}
+		if end = span[1]; between(span[0], end) != "" {
+			fields = append(fields, between(span[0], end))
+		}
+	}
+	if between(end, end+1) != "" || len(fields) == 0 {
+		r.Failf("%s does not keep to the columns of the fixed format", scan.Quote(r.Line))
+		return []string{""}
+	}
+	return fields
+}
+
+var unsupported = []string{"SOS", "SETS", "INDICATORS", "GENCONS", "PWLOBJ", "LAZYCONS", "USERCUTS", "BRANCH", "SCENARIOS"}
+
+// open starts a section, or reports that the line is data that is not indented.
+func (r *reader) open(word string, rest []string) bool {
+	plain := map[string]func([]string){
+		"ROWS": r.readRow, "COLUMNS": r.readColumn, "RHS": r.readRHS, "RANGES": r.readRange, "BOUNDS": r.readBound, "ENDATA": nil,
+	}
+	section, isPlain := plain[word]
+	switch {
+	case isPlain && len(rest) == 0:
+		r.section = section
+	case word == "NAME" && len(r.sides) == 0:
+		r.Name = strings.Join(rest, " ")
+	case (word == "OBJSENSE" || word == "OBJSENS") && len(rest) <= 1:
+		r.openWith(r.readSense, rest)
+	case word == "OBJNAME" && len(rest) <= 1:
+		r.openWith(r.readObjectiveName, rest)
+	case slices.Contains([]string{"QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX"}, word) && len(rest) <= 1:
+		r.openQuadratic(word, rest)
+	case word == "CSECTION":
+		r.openCone(rest)
+	case slices.Contains(unsupported, word) && len(rest) <= 1, len(rest) == 0 && !strings.HasPrefix(word, "MIN") && !strings.HasPrefix(word, "MAX"):
+		r.Failf("the section %s is not supported", scan.Quote(word))
+	default:
+		return false
+	}
+	return true
+}
+
+func (r *reader) openWith(section func([]string), rest []string) {
+	if r.section = section; len(rest) > 0 {
+		section(rest)
+	}
+}
+
+func (r *reader) expect(fields []string, what string, counts ...int) bool {
+	if !slices.Contains(counts, len(fields)) {
+		r.Failf("expected %s, but found %s", what, scan.Quote(strings.TrimSpace(r.Line)))
+	}
+	return r.Err == nil
+}
+
+func (r *reader) readSense(fields []string) {
+	word := strings.ToUpper(fields[0])
+	if r.Maximize = strings.HasPrefix(word, "MAX"); len(fields) > 1 || !r.Maximize && !strings.HasPrefix(word, "MIN") {
+		r.expect(fields, "MIN or MAX")
+	}
+}
+
+func (r *reader) readObjectiveName(fields []string) {
+	if r.wanted = fields[0]; len(r.sides) > 0 {
+		r.Failf("OBJNAME must come before ROWS")
+	}
+}
+
+func (r *reader) readRow(fields []string) {
+	if !r.expect(fields, "a row's type and name", 2) {
+		return
+	}
+	kind, name := strings.ToUpper(fields[0]), fields[1]
+	if _, repeated := r.rows[name]; repeated {
+		r.Failf("the row %s is declared twice", scan.Quote(name))
+	} else if len(kind) != 1 || !strings.Contains("NLGE", kind) {
+		r.Failf("the row type %s is none of N, L, G and E", scan.Quote(kind))
+	} else if kind == "N" && r.objective < 0 && (r.wanted == "" || r.wanted == name) {
+		r.objective = len(r.sides)
+	}
+	r.rows[name], r.sides = len(r.sides), append(r.sides, side{kind: kind[0], extent: math.NaN()})
+	r.Constraints = append(r.Constraints, linear.Range{Name: name})
+}
+
+func (r *reader) find(names map[string]int, what, name string) int {
+	at, found := names[name]
+	if !found {
+		r.Failf("the %s %s has not been declared", what, scan.Quote(name))
+	}
+	return at
+}
+
+func (r *reader) readColumn(fields []string) {
+	if len(fields) == 3 && len(fields[1]) == len("'MARKER'") && strings.EqualFold(fields[1], "'MARKER'") {
+		marker := strings.ToUpper(fields[2])
+		if r.integers = marker == "'INTORG'"; !r.integers && marker != "'INTEND'" {
+			r.Failf("the marker %s is not supported", marker)
+		}
+		return
+	}
+	if !r.expect(fields, "a column, and one or two rows each with a value", 3, 5) {
+		return
+	}
+	if len(r.Columns) == 0 || r.Columns[r.column].Name != fields[0] {
+		r.meetColumn(fields[0])
+	}
+	for pair := fields[1:]; len(pair) > 0; pair = pair[2:] {
+		if i, value := r.find(r.rows, "row", pair[0]), r.Float(pair[1]); i == r.objective {
+			r.Objective.Index, r.Objective.Value = append(r.Objective.Index, r.column), append(r.Objective.Value, value)
+		} else {
+			r.Entries.Add(i, r.column, value)
+		}
+	}
+}
+
+func (r *reader) meetColumn(name string) {
+	j, known := r.columns[name]
+	if !known {
+		j = len(r.Columns)
+		r.columns[name], r.hasLower = j, append(r.hasLower, false)
+		r.Columns = append(r.Columns, linear.Range{Name: name, Upper: math.Inf(1)})
+	}
+	if r.column = j; r.integers && !r.relax {
+		r.Check(instance.IntegerError(name))
+	}
+}

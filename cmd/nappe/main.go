@@ -1,0 +1,10 @@
+// Command nappe solves cone programs from files, and fits models to data.
+package main
+
+import (
+	"os"
+
+	"github.com/nappe-solver/nappe/internal/cli"
+)
+
+func main() { os.Exit(cli.Run(cli.Nappe(), os.Args[1:])) }

@@ -5,14 +5,16 @@ import "math"
 const (
 	// maxPivotColumn and maxPivotRow bound the entries, bounds aside, of a
 	// column and a row that are combined. Longer ones nearly always fill in.
-	maxPivotColumn = 3
-	maxPivotRow    = 8
+	maxPivotColumn = 6
+	maxPivotRow    = 20
 	// maxSingletonRow bounds the rows that are searched for implied bounds, as
 	// each of a row's columns may ask for a pass over it.
 	maxSingletonRow = 256
 )
 
-// reduceColumn tries to remove the movable variable j.
+// reduceColumn tries to remove the movable variable j: if it is dominated, if
+// its rows imply its bounds, or if it is the slack of one equality, which its
+// bound then turns into an inequality.
 func (w *workspace) reduceColumn(j int32) {
 	if w.reduceDominated(j) {
 		return
@@ -22,11 +24,21 @@ func (w *workspace) reduceColumn(j int32) {
 	if length > maxPivotColumn {
 		return
 	}
-	if pivot := w.choosePivot(j, length); pivot != end && w.boundsAreImplied(j) {
-		w.dropBound(j, lower)
-		w.dropBound(j, upper)
-		w.eliminate(pivot)
+	implied := [2]bool{w.isImplied(j, lower), w.isImplied(j, upper)}
+	free, slack := implied[lower] && implied[upper], length == 1 && implied[lower] != implied[upper]
+	if !free && !slack {
+		return
 	}
+	pivot := w.choosePivot(j, length)
+	if pivot == end || slack && w.rows[w.entries[pivot].row].kind != equality {
+		return
+	}
+	for at := range implied {
+		if implied[at] {
+			w.dropBound(j, at)
+		}
+	}
+	w.eliminate(pivot)
 }
 
 // reduceDominated removes variable j if neither its cost nor any row resists a move to one end.
@@ -92,23 +104,20 @@ func (w *workspace) choosePivot(j, length int32) int32 {
 	return best
 }
 
-// boundsAreImplied reports whether the rows of variable j, with the bounds of
-// the others, keep it within its own bounds.
-func (w *workspace) boundsAreImplied(j int32) bool {
+// isImplied reports whether some row of variable j, with the bounds of the others, keeps it within one of its own.
+func (w *workspace) isImplied(j int32, at int) bool {
 	c := &w.columns[j]
-	implied := [2]bool{c.boundRow[lower] == none, c.boundRow[upper] == none}
-	for e := c.first; e != end && (!implied[lower] || !implied[upper]); e = w.entries[e].nextInColumn {
+	if c.boundRow[at] == none {
+		return true
+	}
+	for e := c.first; e != end; e = w.entries[e].nextInColumn {
 		x := &w.entries[e]
 		r := &w.rows[x.row]
-		if c.isBoundRow(x.row) || r.length > maxSingletonRow {
-			continue
+		// Passing the bound pushes the row one way. That is ruled out if it then cannot get back to its right side.
+		back := endOf(x.value) ^ at
+		if (back == lower || r.kind == equality) && r.length <= maxSingletonRow && !c.isBoundRow(x.row) && w.reach(x.row, back, j) <= 0 {
+			return true
 		}
-		a, at := w.activityOf(x.row, j), endOf(x.value)
-		a.add(lower, x.value*c.bound[at])
-		a.add(upper, x.value*c.bound[1-at])
-		// The bound is implied if, with the variable there, the row has no room left.
-		implied[at] = implied[at] || a.room(lower, r) <= 0
-		implied[1-at] = implied[1-at] || r.kind == equality && a.room(upper, r) <= 0
 	}
-	return implied[lower] && implied[upper]
+	return false
 }

@@ -1,6 +1,7 @@
 package presolve
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/nappe-solver/nappe/cone"
@@ -23,27 +24,9 @@ func (w *workspace) reduction() *Reduction {
 	r.variables, place, out.C = w.keptVariables()
 	r.equalities, out.B = w.keptRows(func(k rowKind) bool { return k == equality })
 	r.coneRows, out.H = w.keptRows(func(k rowKind) bool { return k != equality && k != dropped })
-	w.loadConeRows()
-	out.A, out.G = w.gather(r.equalities, place, len(out.C)), w.gather(r.coneRows, place, len(out.C))
+	out.A, out.G = w.matrices(r)
 	out.P = submatrix(d.P, r.variables, place)
 	return r
-}
-
-// loadConeRows adds the rows of the other cones to the matrix, which no reduction may see afterwards.
-func (w *workspace) loadConeRows() {
-	d := w.original
-	w.entries = slices.Grow(w.entries, w.conicEntries)
-	for j := range w.columns {
-		if f := w.columns[j].freedom; f == movable || f == eliminated || w.conicEntries == 0 {
-			continue
-		}
-		index, values := d.G.Column(j)
-		for k, i := range index {
-			if i += len(d.B); w.rows[i].kind == conic || w.rows[i].kind == semidefinite {
-				w.insert(int32(i), int32(j), values[k])
-			}
-		}
-	}
 }
 
 // cones returns the cones with each orthant cut to its remaining inequalities.
@@ -94,29 +77,58 @@ func (w *workspace) keptRows(keeps func(rowKind) bool) (kept []int32, sides []fl
 	return kept, sides
 }
 
-// gather returns the given rows as a matrix by columns.
-func (w *workspace) gather(rows, place []int32, columns int) *linalg.Sparse {
-	m := problem.Zero(len(rows), columns)
-	// While entries arrive, next[j] is where column j's next one goes. It ends as Start[j+1].
-	next := m.Start[1:]
-	for _, i := range rows {
-		for e := w.rows[i].first; e != end; e = w.entries[e].nextInRow {
-			next[place[w.entries[e].column]]++
+// matrices returns A and G on the kept rows and variables.
+func (w *workspace) matrices(r *Reduction) (a, g *linalg.Sparse) {
+	// The equalities take the first places.
+	place, equalities := make([]int32, len(w.rows)), int32(len(r.equalities))
+	a, g = w.newBlock(r.equalities, 0, place, len(r.variables)), w.newBlock(r.coneRows, equalities, place, len(r.variables))
+	var column []term
+	for k, j := range r.variables {
+		column = w.placedColumn(column[:0], j, place)
+		for _, t := range slices.Backward(column) {
+			if t.index < equalities {
+				a.Index, a.Value = append(a.Index, int(t.index)), append(a.Value, t.value)
+			} else {
+				g.Index, g.Value = append(g.Index, int(t.index-equalities)), append(g.Value, t.value)
+			}
 		}
+		a.Start[k+1], g.Start[k+1] = len(a.Index), len(g.Index)
 	}
-	total := 0
-	for j, count := range next {
-		next[j], total = total, total+count
-	}
-	m.Index, m.Value = make([]int, total), make([]float64, total)
+	return a, g
+}
+
+// newBlock returns an empty matrix with room for the given rows, and numbers them from first in place.
+func (w *workspace) newBlock(rows []int32, first int32, place []int32, columns int) *linalg.Sparse {
+	entries := 0
 	for k, i := range rows {
-		for e := w.rows[i].first; e != end; e = w.entries[e].nextInRow {
-			at := &next[place[w.entries[e].column]]
-			m.Index[*at], m.Value[*at] = k, w.entries[e].value
-			*at++
+		place[i], entries = first+int32(k), entries+int(w.rows[i].length)
+	}
+	m := problem.Zero(len(rows), columns)
+	m.Index, m.Value = make([]int, 0, entries), make([]float64, 0, entries)
+	return m
+}
+
+// placedColumn appends the entries of column j by falling place, which is mostly the order of its list.
+func (w *workspace) placedColumn(column []term, j int32, place []int32) []term {
+	c, sorted, last := &w.columns[j], true, int32(unlimited)
+	add := func(i int32, value float64) {
+		column, sorted, last = append(column, term{value, place[i]}), sorted && place[i] < last, place[i]
+	}
+	if c.freedom != movable {
+		index, values := w.original.G.Column(int(j))
+		for k, i := range slices.Backward(index) {
+			if i += len(w.original.B); w.rows[i].kind == conic || w.rows[i].kind == semidefinite {
+				add(int32(i), values[k])
+			}
 		}
 	}
-	return m
+	for e := c.first; e != end; e = w.entries[e].nextInColumn {
+		add(w.entries[e].row, w.entries[e].value)
+	}
+	if !sorted {
+		slices.SortFunc(column, func(s, t term) int { return cmp.Compare(t.index, s.index) })
+	}
+	return column
 }
 
 // submatrix returns the kept rows and columns of p.

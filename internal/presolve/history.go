@@ -1,5 +1,7 @@
 package presolve
 
+import "slices"
+
 type stepKind uint8
 
 const (
@@ -36,12 +38,23 @@ type history struct {
 	terms []term
 }
 
-func (h *history) push(index int32, value float64) { h.terms = append(h.terms, term{value, index}) }
+func (h *history) push(index int32, value float64) {
+	h.terms = append(doubled(h.terms), term{value, index})
+}
+
+// doubled makes room in a full slice. Growing by the quarters of append would copy five times as much.
+func doubled[T any](s []T) []T {
+	const least = 32
+	if len(s) < cap(s) {
+		return s
+	}
+	return slices.Grow(s, max(least, len(s)))
+}
 
 // record adds a step, whose column is whatever was pushed after to.
 func (h *history) record(s step, from, to int) {
 	s.from, s.to, s.last = from, to, len(h.terms)
-	h.steps = append(h.steps, s)
+	h.steps = append(doubled(h.steps), s)
 }
 
 // pushRow pushes the entries of row i but that of variable skip.

@@ -16,6 +16,7 @@ func (w *workspace) reduceRow(i int32) {
 	case r.length == 1:
 		w.noteBound(i)
 	default:
+		w.judged = true
 		w.reduceByActivity(i)
 		if r.kind == equality && r.length == 2 && !w.infeasible {
 			w.reduceDoubleton(i)
@@ -56,7 +57,9 @@ func (w *workspace) noteBound(i int32) {
 	}
 	w.dropBound(x.column, at)
 	c.bound[at], c.boundRow[at], c.changed = bound, i, true
-	w.touchRows(x.column)
+	if w.judged {
+		w.touchRows(x.column)
+	}
 	if other := c.boundRow[1-at]; other != none && c.freedom != frozen {
 		w.mergeOpposite(i, other, w.entries[w.rows[other].first].value/x.value)
 		if w.rows[i].kind == equality {
@@ -65,53 +68,34 @@ func (w *workspace) noteBound(i int32) {
 	}
 }
 
-// activity is the range of a row over the bounds of its variables.
-type activity struct {
-	// sum holds the finite terms of each end, size their sizes, and open the number of infinite ones.
-	sum, size [2]float64
-	open      [2]int
-}
-
-// activityOf returns the range of row i without variable skip. It stops early once both ends are infinite.
-func (w *workspace) activityOf(i, skip int32) (a activity) {
-	for e := w.rows[i].first; e != end && (a.open[lower] == 0 || a.open[upper] == 0); e = w.entries[e].nextInRow {
-		if x := &w.entries[e]; x.column != skip {
-			bound, at := &w.columns[x.column].bound, endOf(x.value)
-			a.add(upper, x.value*bound[at])
-			a.add(lower, x.value*bound[1-at])
+// reach returns how far past its right side the bounds let row i go towards
+// one end: zero if by rounding alone, and negative if it falls short. The
+// variable named flipped, if any, is put at its other bound.
+func (w *workspace) reach(i int32, towards int, flipped int32) float64 {
+	r := &w.rows[i]
+	sum, size := -r.side, r.sideSize
+	for e := r.first; e != end; e = w.entries[e].nextInRow {
+		x := &w.entries[e]
+		at := endOf(x.value) ^ towards ^ upper
+		if x.column == flipped {
+			at ^= upper
 		}
+		term := x.value * w.columns[x.column].bound[at]
+		if size += math.Abs(term); size > math.MaxFloat64 {
+			return math.Inf(1)
+		}
+		sum += term
 	}
-	return a
-}
-
-func (a *activity) add(at int, term float64) {
-	if size := math.Abs(term); size <= math.MaxFloat64 {
-		a.sum[at] += term
-		a.size[at] += size
-	} else {
-		a.open[at]++
-	}
-}
-
-// room returns how far one end of the range reaches past the right side of r:
-// zero if by rounding alone, and negative if it falls short.
-func (a *activity) room(at int, r *row) float64 {
-	if a.open[at] > 0 {
-		return math.Inf(1)
-	}
-	room := float64(2*at-1) * (a.sum[at] - r.side)
-	if math.Abs(room) <= rounding*(a.size[at]+r.sideSize) {
+	if math.Abs(sum) <= rounding*size {
 		return 0
 	}
-	return room
+	return float64(2*towards-1) * sum
 }
 
 // reduceByActivity removes row i if the bounds imply it, or leave just one way to meet it.
 func (w *workspace) reduceByActivity(i int32) {
-	r, a := &w.rows[i], w.activityOf(i, none)
-	below, above := a.room(lower, r), a.room(upper, r)
-	switch {
-	case r.kind == inequality && above <= 0:
+	switch below, above := w.reach(i, lower, none), w.reach(i, upper, none); {
+	case w.rows[i].kind == inequality && above <= 0:
 		w.dropRow(i)
 	case below < 0 || above < 0:
 		w.infeasible = true

@@ -65,10 +65,10 @@ type workspace struct {
 	matrix
 	history
 	constant float64
-	// conicEntries counts the entries of the other cones' rows, which are not in the matrix.
-	conicEntries int
 	// removed counts the rows and columns that have gone.
 	removed int
+	// judged is set once a row has been held against the bounds, which a new bound may then overturn.
+	judged bool
 	// infeasible ends the reductions, once some rows contradict each other.
 	infeasible bool
 }
@@ -85,7 +85,6 @@ func newWorkspace(d *problem.Data, rows []row) *workspace {
 		}
 		w.loadColumn(int32(j))
 	}
-	w.conicEntries = len(d.A.Value) + len(d.G.Value) - w.live
 	return w
 }
 

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/nappe-solver/nappe/cone"
+	"github.com/nappe-solver/nappe/internal/chordal"
 	"github.com/nappe-solver/nappe/internal/equilibrate"
 	"github.com/nappe-solver/nappe/internal/ipm"
 	"github.com/nappe-solver/nappe/internal/machine"
@@ -102,7 +103,14 @@ func (s *session) rewrite(_ context.Context, a *attempt) (*problem.Data, error) 
 			s.logSize("Presolved:", d)
 		}
 	}
-	return d, nil
+	x, err := chordal.Decompose(s.engine, d, a.presolved && !s.NoStructure)
+	if x == nil || err != nil {
+		return d, err
+	}
+	if a.reduced, a.rewrites = a.reduced || x.Split, append(a.rewrites, x); x.Split {
+		s.logSize("Decomposed:", x.Data)
+	}
+	return x.Data, nil
 }
 
 // restore takes a point of the loop to the user's problem.

@@ -5,6 +5,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/nappe-solver/nappe/internal/chordal"
 	"github.com/nappe-solver/nappe/internal/dense"
 	"github.com/nappe-solver/nappe/internal/problem"
 )
@@ -15,8 +16,8 @@ import (
 // status is checked at 1e-5 if that is looser. A nil S stands for h − Gx, or
 // for −Gx on a ray.
 //
-// On a [cone.PSDOnPattern] it checks the equations and the gap, but not that s
-// and z are semidefinite.
+// A [cone.PSDOnPattern] is checked clique by clique, so its pattern must be
+// chordal and hold the diagonal.
 func Verify(p *Problem, point *Point, status Status, tolerance float64) (progress Progress, err error) {
 	defer catchPanic(&err)
 	o, err := (&Options{Tolerance: tolerance}).withDefaults()
@@ -57,7 +58,33 @@ func (s *session) verify(point *Point, as problem.Meaning, tolerance float64) (P
 		f.NearestSlack(s.engine, p, as)
 	}
 	m := s.checker.Measure(p, as)
-	return s.progress(m), failureOf(m, s.checker.InCones(p, coneSlack), tolerance)
+	// A slack that was not given could not be moved inside, so it has the leeway of a residual.
+	leeway := coneSlack
+	if given.S == nil {
+		leeway = tolerance
+	}
+	inside, err := s.inPatterns(p, leeway)
+	if err != nil {
+		return Progress{}, err
+	}
+	return s.progress(m), failureOf(m, inside && s.checker.InCones(p, coneSlack), tolerance)
+}
+
+// inPatterns checks the cones on patterns, which a solve keeps by construction.
+func (s *session) inPatterns(p problem.Point, leeway float64) (bool, error) {
+	row := 0
+	for k, c := range s.input.Form.Cones {
+		from := row
+		if row += c.Dim(); !isOnPattern(c) || from == row {
+			continue
+		}
+		if inside, err := chordal.Contains(s.engine, c, p.S[from:row], p.Z[from:row], leeway); err != nil {
+			return false, fmt.Errorf("cone %d: %w", k, err)
+		} else if !inside {
+			return false, nil
+		}
+	}
+	return true, nil
 }
 
 func failureOf(m problem.Measures, inCones bool, tolerance float64) error {

@@ -166,3 +166,9 @@ func (a *Analysis) findSupernodes() {
 
 // Entries counts the entries of the factor, without the zeros that supernodes add.
 func (a *Analysis) Entries() float64 { return a.entries }
+
+// InOrder analyses a pattern in the order that choose gives for its graph.
+func InOrder(p Pattern, choose func(*order.Graph) []int32) *Analysis {
+	a := &Analysis{pattern: p, graph: order.Symmetrize(p.Start, p.Index)}
+	return a.with(choose(a.graph))
+}

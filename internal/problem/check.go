@@ -182,7 +182,7 @@ func rayResidual(residual, slope, size float64) float64 {
 
 // InCones reports whether s is in the cones and z in their duals, once moved
 // by slack times their own size. A cone on a pattern is skipped: the loop has
-// factored each of its cliques, which the pattern alone does not allow.
+// factored each of its cliques, which the pattern alone may not allow.
 func (c *Checker) InCones(p Point, slack float64) bool {
 	row, outside := 0, 0.0
 	for _, k := range c.form.Cones {

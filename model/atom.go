@@ -42,16 +42,13 @@ func (a atom) of(e *Expr) *Expr {
 			return e.fail("a %s function of the %s %v is neither convex nor concave by the composition rules", a.curvature(), arg.curvature(), arg)
 		}
 	}
-	if e.err == nil && !slices.ContainsFunc(e.args, func(arg *Expr) bool { return arg.constants == nil }) {
-		return constant(e.rows, e.cols, a.evaluate(e, func(k int) []float64 { return e.args[k].constants }))
-	}
 	e.lower = func(c *compiler, args []*affine) *affine {
 		if slices.ContainsFunc(args, func(arg *affine) bool { return !arg.isConstant() }) {
 			return a.bound(c, args)
 		}
 		return constantAffine(a.evaluate(e, func(k int) []float64 { return args[k].values() })...)
 	}
-	return e
+	return e.folded()
 }
 
 // accepts is the composition rule: an argument is affine, or curves the same

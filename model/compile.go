@@ -4,8 +4,6 @@ import (
 	"fmt"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/nappe-solver/nappe"
 	"github.com/nappe-solver/nappe/cone"
 	"github.com/nappe-solver/nappe/linalg"
@@ -37,15 +35,6 @@ type rows struct {
 	names []string
 }
 
-// square is a promise that column ≥ x'Mx, with the identity for a nil M. If only
-// the objective uses the column, the term goes into P instead of a cone.
-type square struct {
-	column int
-	x      *affine
-	matrix *mat.Dense
-	source string
-}
-
 func newCompiler(m *Model) *compiler {
 	c := &compiler{model: m, uses: make(map[*Expr]int), lowered: make(map[*Expr]*affine)}
 	c.equalities.affine, c.orthant.affine, c.coneRows.affine = stack(), stack(), stack()
@@ -56,9 +45,10 @@ func newCompiler(m *Model) *compiler {
 }
 
 func (c *compiler) count(e *Expr) {
-	if c.uses[e]++; c.uses[e] == 1 {
-		for _, arg := range e.args {
-			c.count(arg)
+	for pending := []*Expr{e}; len(pending) > 0; {
+		e, pending = pending[len(pending)-1], pending[:len(pending)-1]
+		if c.uses[e]++; c.uses[e] == 1 {
+			pending = append(pending, e.args...)
 		}
 	}
 }
@@ -106,17 +96,21 @@ func (c *compiler) lowerVariable(e *Expr) *affine {
 func (c *compiler) lowerSum(e *Expr) *affine {
 	var terms []*affine
 	var weights []float64
-	var open func(sum *Expr, weight float64)
-	open = func(sum *Expr, weight float64) {
-		for k, arg := range sum.args {
-			if arg.weights != nil && c.uses[arg] == 1 {
-				open(arg, weight*sum.weights[k])
-			} else {
-				terms, weights = append(terms, c.lower(arg)), append(weights, weight*sum.weights[k])
-			}
+	type weighted struct {
+		*Expr
+		weight float64
+	}
+	for pending := []weighted{{e, 1}}; len(pending) > 0; {
+		next := pending[len(pending)-1]
+		pending = pending[:len(pending)-1]
+		if next.Expr != e && (next.weights == nil || c.uses[next.Expr] > 1) {
+			terms, weights = append(terms, c.lower(next.Expr)), append(weights, next.weight)
+			continue
+		}
+		for k, arg := range slices.Backward(next.args) {
+			pending = append(pending, weighted{arg, next.weight * next.weights[k]})
 		}
 	}
-	open(e, 1)
 	return c.build(e.size(), func(i int) {
 		for k, term := range terms {
 			c.add(term, i%term.size(), weights[k])
@@ -131,10 +125,11 @@ func (c *compiler) fresh(n int) *affine {
 	return ofColumns(counting(first, n))
 }
 
+// addRows adds rows that express a function.
 func (c *compiler) addRows(to *rows, parts ...*affine) {
 	to.append(parts...)
-	for len(to.names) < to.size() {
-		to.names = append(to.names, c.source)
+	for name := c.source + innerSuffix; len(to.names) < to.size(); {
+		to.names = append(to.names, name)
 	}
 }
 
@@ -145,76 +140,6 @@ func (c *compiler) atLeast(x, y *affine) { c.addRows(&c.orthant, c.combine(1, x,
 func (c *compiler) inCone(k cone.Cone, parts ...*affine) {
 	c.cones = append(c.cones, k)
 	c.addRows(&c.coneRows, parts...)
-}
-
-// aboveSquare returns a new variable that is at least x'Mx.
-func (c *compiler) aboveSquare(x *affine, matrix *mat.Dense) *affine {
-	t := c.fresh(1)
-	c.squares = append(c.squares, square{t.column[0], x, matrix, c.source})
-	return t
-}
-
-// settleSquares keeps each promise, the outermost first, and returns the columns that P replaced.
-func (c *compiler) settleSquares(objective *affine) (replaced map[int]bool) {
-	weight, constrained := make([]float64, len(c.place)), make([]bool, len(c.place))
-	columns, values := objective.entry(0)
-	for k, column := range columns {
-		weight[column] = values[k]
-	}
-	mark := func(a *affine) {
-		for _, column := range a.columns() {
-			constrained[column] = true
-		}
-	}
-	mark(c.equalities.affine)
-	mark(c.orthant.affine)
-	mark(c.coneRows.affine)
-	replaced = make(map[int]bool)
-	for _, s := range slices.Backward(c.squares) {
-		mark(s.x)
-		if c.source = s.source; constrained[s.column] {
-			c.squareInCone(s)
-		} else {
-			c.squareInObjective(s, weight[s.column])
-			replaced[s.column] = true
-		}
-	}
-	return replaced
-}
-
-// squareInCone uses t ≥ ‖x‖² ⇔ t + 1 ≥ ‖(t − 1, 2x)‖.
-func (c *compiler) squareInCone(s square) {
-	x, t, one := s.x, ofColumns([]int{s.column}), constantAffine(1)
-	if s.matrix != nil {
-		root := squareRoot(s.matrix)
-		x = c.build(x.size(), func(i int) {
-			for j, v := range root.RawRowView(i) {
-				c.add(s.x, j, v)
-			}
-		})
-	}
-	c.inCone(cone.SecondOrder(x.size()+2), c.combine(1, t, 1, one), c.combine(1, t, -1, one), c.combine(2, x, 0, x))
-}
-
-// squareInObjective names x by new variables unless each entry is a multiple of one, which keeps P as sparse as M.
-func (c *compiler) squareInObjective(s square, weight float64) {
-	x := s.x
-	if !slices.Equal(x.start, counting(x.start[0], len(x.start))) || slices.Contains(x.columns(), 0) {
-		x = c.fresh(x.size())
-		c.addRows(&c.equalities, c.combine(1, s.x, -1, x))
-	}
-	columns, values := x.columns(), x.value[x.start[0]:]
-	for i, column := range columns {
-		if s.matrix == nil {
-			c.quadratic.Add(column, column, 2*weight*values[i]*values[i])
-			continue
-		}
-		for j, v := range s.matrix.RawRowView(i) {
-			if v != 0 {
-				c.quadratic.Add(column, columns[j], 2*weight*v*(values[i]*values[j]))
-			}
-		}
-	}
 }
 
 // problem returns the cone program that minimises the objective.

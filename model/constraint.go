@@ -105,6 +105,7 @@ func (k *Constraint) compile(c *compiler) {
 		if k.relation.kind == semidefinite {
 			k.first = append(k.first, c.coneRows.size())
 			c.inCone(cone.PSD(e.rows), c.triangle(e.rows, func(i, j int, factor float64) { c.addSymmetric(slack, e.rows, i, j, factor) }))
+			c.coneRows.names[k.first[side]] = k.name
 			continue
 		}
 		to := [...]*rows{equality: &c.equalities, inequality: &c.orthant}[k.relation.kind]

@@ -60,7 +60,7 @@ func Example_portfolio() {
 
 	solve(m)
 	fmt.Printf("weights %.2f, variance %.4f\n", weights.Values(), risk.Value())
-	// Output: weights [0.16 0.49 0.35], variance 0.0047
+	// Output: weights [0.16 0.49 0.35], variance 0.0046
 }
 
 // Model-predictive control: bring a cart to rest at the origin with a bounded force.
@@ -82,7 +82,7 @@ func Example_control() {
 
 	result := solve(m)
 	fmt.Printf("cost %.1f, first forces %.2f\n", result.Objective, force.Values()[:3])
-	// Output: cost 0, first forces
+	// Output: cost 355.3, first forces [-1.00 -1.00 -0.30]
 }
 
 // Goemans and Williamson's bound on the largest cut of a cycle of five nodes.
@@ -115,7 +115,7 @@ func Example_logisticRegression() {
 
 	solve(m)
 	fmt.Printf("sizes %.2f, intercept %.2f\n", model.Abs(weights).Values(), intercept.Value())
-	// Output: sizes
+	// Output: sizes [0.89 0.00], intercept -3.12
 }
 
 // A Lyapunov function x'Px, which proves that dx/dt = Ax is stable.

@@ -10,10 +10,11 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nappe-solver/nappe/internal/input"
+	"github.com/nappe-solver/nappe/linalg"
 )
 
-// Operand is an *Expr, a float64, an int, a []float64 (a column) or a gonum
-// matrix. Constants are copied when they are used.
+// Operand is an *Expr, a float64, an int, a []float64 (a column), a gonum
+// matrix, a *linalg.Sparse or a *linalg.Triplets. Constants are copied when they are used.
 type Operand = any
 
 // Expr is a scalar, vector or matrix expression. It never changes once made. A
@@ -128,6 +129,10 @@ func Const(operand Operand) *Expr {
 		return constant(1, 1, []float64{float64(v)})
 	case []float64:
 		return constant(len(v), 1, slices.Clone(v))
+	case *linalg.Sparse, *linalg.Triplets:
+		if isSparse(v) {
+			return expanded(v.(linalg.Matrix))
+		}
 	case mat.Matrix:
 		if input.IsAbsent(v) {
 			break
@@ -153,6 +158,18 @@ func constant(rows, cols int, values []float64) *Expr {
 		e.fail("a constant has NaN at row %d, column %d", at/cols, at%cols)
 	}
 	return e
+}
+
+// folded returns e as a constant if all its arguments are, so that it can be a factor.
+func (e *Expr) folded() *Expr {
+	if e.err != nil || slices.ContainsFunc(e.args, func(arg *Expr) bool { return arg.constants == nil }) {
+		return e
+	}
+	values := e.Values()
+	if slices.ContainsFunc(values, math.IsNaN) {
+		return e.fail("its value is NaN")
+	}
+	return constant(e.rows, e.cols, values)
 }
 
 // Values returns the entries, by rows, at the model's last solution. It

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/nappe-solver/nappe/linalg"
 )
 
 // broadcast gives e the size of its arguments, among which scalars stand for any size.
@@ -25,7 +27,7 @@ func weightedSum(format string, weights []float64, operands ...Operand) *Expr {
 	for k, arg := range e.args {
 		e.traits = e.and(arg.times(traits{nonnegative: weights[k] >= 0, nonpositive: weights[k] <= 0}))
 	}
-	return e.requireCurvature()
+	return e.requireCurvature().folded()
 }
 
 // requireCurvature stops an expression that no model could use, while the message can still name it.
@@ -82,16 +84,23 @@ func (e *Expr) mapping(arg *Expr, row func(i int, add adder)) *Expr {
 		add := func(entry int, factor float64) { c.add(args[k], entry, factor) }
 		return c.build(e.size(), func(i int) { row(i, add) })
 	}
-	return e
+	return e.folded()
 }
 
-// Mul returns the matrix product a·b, one of which is a constant.
+const misfit = "a %d×%d matrix cannot multiply a %d×%d one"
+
+// Mul returns the matrix product a·b, one of which is a constant. A sparse one costs only its entries.
 func Mul(a, b Operand) *Expr {
+	if isSparse(a) {
+		return sparseProduct(a.(linalg.Matrix), b, true)
+	} else if isSparse(b) {
+		return sparseProduct(b.(linalg.Matrix), a, false)
+	}
 	e := compose("(_)·(_)", a, b)
 	factor, term, left := e.factors()
 	inner := e.args[0].cols
 	if e.rows, e.cols = e.args[0].rows, e.args[1].cols; inner != e.args[1].rows {
-		return e.fail("a %d×%d matrix cannot multiply a %d×%d one", e.rows, inner, e.args[1].rows, e.cols)
+		return e.fail(misfit, e.rows, inner, e.args[1].rows, e.cols)
 	}
 	return e.mapping(term, func(at int, add adder) {
 		i, j := at/e.cols, at%e.cols
@@ -186,7 +195,7 @@ func VStack(parts ...Operand) *Expr {
 		}
 	}
 	e.lower = func(_ *compiler, args []*affine) *affine { return stack(args...) }
-	return e.requireCurvature()
+	return e.requireCurvature().folded()
 }
 
 // HStack returns the parts side by side.

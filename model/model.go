@@ -195,24 +195,3 @@ func (m *Model) Solve(ctx context.Context, options *nappe.Options) (*nappe.Resul
 	}
 	return r, nil
 }
-
-func (m *Model) names(c *compiler, n int) explain.Names {
-	names := explain.Names{Variables: make([]string, n), Rows: slices.Concat(c.orthant.names, c.coneRows.names), Equalities: c.equalities.names}
-	for _, e := range m.variables {
-		for i, column := range slices.Backward(e.variable.columns) {
-			names.Variables[column-1] = entryName(e.format, e, i)
-		}
-	}
-	for j := m.columns; j < n; j++ {
-		names.Variables[j] = "(auxiliary)"
-	}
-	return names
-}
-
-// Explain explains the last solve by the model's names: a conflict, a ray, or the binding constraints.
-func (m *Model) Explain(ctx context.Context) (*explain.Explanation, error) {
-	if m.last.result == nil {
-		return nil, errors.New("the model has not been solved")
-	}
-	return explain.Explain(ctx, m.last.problem, m.last.result, m.last.names)
-}

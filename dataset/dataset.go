@@ -187,7 +187,19 @@ func binaryFormat(head []byte, stated string) string {
 	return ""
 }
 
-var libsvmLine = regexp.MustCompile(`(?m)^[ \t]*[^\s,;#]*[ \t]+(qid:\S+[ \t]+)?\d+:[-+.\d][^\s:]*([ \t]+\d+:\S+)*[ \t]*(#.*)?$`)
+var libsvmLine = regexp.MustCompile(`(?m)^[ \t]*[^\s,;#]*[ \t]+(qid:\S+[ \t]+)?\d+:[-+.\d][^\s:,;|]*([ \t]+\d+:\S+)*[ \t]*(#.*)?$`)
+
+// headOf returns the first whole lines of text, or the first whole words of a long line.
+func headOf(text []byte) []byte {
+	if len(text) <= sniffBytes {
+		return text
+	}
+	head := text[:sniffBytes]
+	if end := bytes.LastIndexByte(head, '\n'); end > sniffBytes/2 {
+		return head[:end]
+	}
+	return head[:bytes.LastIndexAny(head, " \t")+1]
+}
 
 func (b *builder) readText(r io.Reader) (*Data, error) {
 	text, notes, err := textio.ReadText(r, b.Encoding)
@@ -195,8 +207,7 @@ func (b *builder) readText(r io.Reader) (*Data, error) {
 		return nil, err
 	}
 	b.notes = append(b.notes, notes...)
-	head := text[:min(len(text), sniffBytes)]
-	if strings.EqualFold(b.Format, "libsvm") || b.Format == "" && libsvmLine.Match(head) {
+	if strings.EqualFold(b.Format, "libsvm") || b.Format == "" && libsvmLine.Match(headOf(text)) {
 		return b.readLIBSVM(text)
 	}
 	return b.readDelimited(text)

@@ -28,7 +28,7 @@ func (b *builder) readDelimited(text []byte) (*Data, error) {
 	} else if size != len(stated) || strings.ContainsRune("\"\r\n\x00\ufffd", delimiter) {
 		return nil, fmt.Errorf("--delimiter is %q, but must be one character, tab or space", stated)
 	}
-	t := table{records: splitRecords(text, delimiter), lines: bytes.Count(text, []byte("\n")) + 1, usualMark: '.'}
+	t := table{records: splitRecords(text, delimiter), lines: bytes.Count(text, []byte("\n")) + 1, cells: len(text)/2 + 1, usualMark: '.'}
 	if delimiter == ';' {
 		t.usualMark = 0
 	}

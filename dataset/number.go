@@ -12,6 +12,9 @@ const exactDigits = 15
 
 // parseNumber reads a finite number with the given decimal mark.
 func parseNumber(cell string, mark byte) (float64, bool) {
+	if len(cell) > exactDigits+len("-.") {
+		return parseUnusual(cell, mark)
+	}
 	digits, point, mantissa, sign := 0, -1, int64(0), 1.0
 	for i := range len(cell) {
 		switch c := cell[i]; {
@@ -43,7 +46,7 @@ func speller(mark, separator string) *strings.Replacer {
 }
 
 func parseUnusual(cell string, mark byte) (float64, bool) {
-	if strings.ContainsAny(cell, "_xX") {
+	if strings.IndexByte(cell, '_') >= 0 || strings.IndexByte(cell, 'x') >= 0 || strings.IndexByte(cell, 'X') >= 0 {
 		// Go's own spellings are no one else's.
 		return 0, false
 	}

@@ -20,8 +20,8 @@ type record struct {
 // table is text cells, which can be read more than once.
 type table struct {
 	records iter.Seq2[record, error]
-	// lines is at least the number of records.
-	lines int
+	// lines and cells are at least the number of records, and of cells that are not empty.
+	lines, cells int
 	// usualMark is the decimal mark where no cell tells, or 0 if either is likely.
 	usualMark byte
 }
@@ -76,8 +76,7 @@ func (b *builder) readTable(t table) (*Data, error) {
 	if err != nil {
 		return nil, err
 	}
-	// A first row bounds what the file's length can promise.
-	if err := b.reserve(min(t.lines, maxReserved/width)); err != nil {
+	if err := b.reserve(min(t.lines, t.cells/width)); err != nil {
 		return nil, err
 	}
 	for r, err := range t.records {
@@ -90,9 +89,6 @@ func (b *builder) readTable(t table) (*Data, error) {
 	}
 	return b.finish()
 }
-
-// maxReserved is the most entries set aside before they are read.
-const maxReserved = 1 << 27
 
 // findStart skips titles, takes the header, and returns the first line of data and the width.
 func (b *builder) findStart(lead []record) (line, width int, err error) {
@@ -139,8 +135,11 @@ func (b *builder) hasHeader(lead []record) (bool, error) {
 		return false, errors.New("--header and --no-header exclude each other")
 	}
 	first := lead[0].cells
-	if b.Header || b.NoHeader || !slices.ContainsFunc(first, isNumber) {
-		return !b.NoHeader, nil
+	if b.Header || b.NoHeader {
+		return b.Header, nil
+	}
+	if !slices.ContainsFunc(first, isNumber) {
+		return slices.ContainsFunc(first, func(cell string) bool { return !isMissing(cell) }), nil
 	}
 	if countsUp(first) {
 		return false, fmt.Errorf("line %d counts up from %s, so it may number the columns or be data; give --header or --no-header", lead[0].line, first[0])

@@ -181,7 +181,10 @@ func (b *builder) findMark(t table, firstLine int) (byte, error) {
 			columns = append(columns, s.at)
 		}
 	}
-	for r := range t.records {
+	for r, err := range t.records {
+		if err != nil {
+			return 0, err
+		}
 		for _, at := range columns {
 			if r.line < firstLine || at >= len(r.cells) || !strings.ContainsAny(r.cells[at], ".,") {
 				continue

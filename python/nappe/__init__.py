@@ -4,8 +4,21 @@
 """
 
 from . import cones
+from ._matrices import BoundedSDPResult, NuclearResult, bounded_sdp, nuclear
 from ._newton import Scaling
 from ._options import Progress
 from ._solve import Point, Result, Solver, solve
 
-__all__ = ["Point", "Progress", "Result", "Scaling", "Solver", "cones", "solve"]
+__all__ = [
+    "BoundedSDPResult",
+    "NuclearResult",
+    "Point",
+    "Progress",
+    "Result",
+    "Scaling",
+    "Solver",
+    "bounded_sdp",
+    "cones",
+    "nuclear",
+    "solve",
+]

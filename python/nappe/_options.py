@@ -7,7 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from ._library import STOP, Values
+from ._arrays import matrix_result
+from ._library import STOP, Values, call
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,6 @@ class Outcome(Progress):
     """How a solve ended. `status` is spelled as in the command's JSON."""
 
     status: str
-    newton_solver: str
 
 
 Record = TypeVar("Record", bound=Progress)
@@ -37,7 +37,7 @@ Record = TypeVar("Record", bound=Progress)
 def record(kind: type[Record], values: Values, **fields: Any) -> Record:
     """Fills a dataclass from the library's results; what they lack is None."""
     for field in dataclasses.fields(kind):
-        value = values.get(field.name)
+        value = matrix_result(field.name, values) if f"{field.name}.shape" in values else values.get(field.name)
         fields.setdefault(field.name, value.item() if field.type in (int, float) and value is not None else value)
     return kind(**fields)
 
@@ -79,6 +79,10 @@ class Options:
             "log": bool(self.verbose),
             "progress": self.callback is not None,
         }
+
+    def call(self, function: str, arguments: Values) -> Values:
+        """Runs a solver of the library with these options."""
+        return call(function, arguments | self.arguments(), self.handlers())
 
     def handlers(self) -> dict[str, Callable[[Values], int | None]]:
         return {"log": _log, "progress": self._progress}

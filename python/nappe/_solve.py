@@ -32,6 +32,7 @@ class Point:
 class Result(Outcome):
     """A solution, with P x + A'y + G'z + c = 0; a certificate, whose other half is None; or the best iterate."""
 
+    newton_solver: str
     x: Vector | None
     y: Vector | None
     z: Vector | None

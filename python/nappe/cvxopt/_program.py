@@ -118,7 +118,9 @@ class Program:
         gap = float(s @ z)
         primal_value, dual_value = float(self.c @ x + x @ Px / 2), float(-self.b @ y - self.h @ z - x @ Px / 2)
         size = -primal_value if primal_value < 0 else dual_value
-        infeasibility = max(_norm(equalities - self.b) / max(1, _norm(self.b)), _norm(rows - self.h) / max(1, _norm(self.h)))
+        infeasibility = max(
+            _norm(equalities - self.b) / max(1, _norm(self.b)), _norm(rows - self.h) / max(1, _norm(self.h))
+        )
         measures = gap, gap / size if size > 0 else None, primal_value, dual_value, infeasibility
         return dict(zip(_MEASURES, (*measures, _norm(Px + dual + self.c) / max(1, _norm(self.c))), strict=True))
 

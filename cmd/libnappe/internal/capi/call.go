@@ -38,6 +38,7 @@ func lookUp(name string) function {
 	return map[string]function{
 		"solve": solve, "solver.new": newSolver, "solver.update": updateSolver,
 		"solver.solve": solveAgain, "solver.free": freeSolver,
+		"bounded_sdp": boundedSDP, "nuclear": nuclearNorm,
 	}[name]
 }
 

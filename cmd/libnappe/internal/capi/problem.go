@@ -109,6 +109,9 @@ func (c *channel) options() *nappe.Options {
 	return o
 }
 
+// ownOptions returns options that last only as long as the call.
+func (c *call) ownOptions() *nappe.Options { return (&channel{c}).options() }
+
 // Write sends the log to the listener.
 func (c *channel) Write(text []byte) (int, error) {
 	c.notify("log", Values{"text": string(text)})
@@ -176,10 +179,16 @@ func progressValues(p nappe.Progress) Values {
 	return v
 }
 
+func outcomeValues(status nappe.Status, p nappe.Progress) Values {
+	v := progressValues(p)
+	v["status"] = string(status)
+	return v
+}
+
 // resultValues leaves out the half of a certificate that has no meaning.
 func resultValues(r *nappe.Result) Values {
-	v := progressValues(r.Progress)
-	v["status"], v["newton_solver"] = string(r.Status), r.NewtonSolver
+	v := outcomeValues(r.Status, r.Progress)
+	v["newton_solver"] = r.NewtonSolver
 	if r.Status != nappe.PrimalInfeasible && r.Status != nappe.AlmostPrimalInfeasible {
 		v["x"], v["s"] = r.X, r.S
 	}

@@ -1,0 +1,105 @@
+"""CVXPY's own tests of a solver, and what they leave out."""
+
+import pickle
+
+import cvxpy as cp
+import numpy as np
+import pytest
+from cvxpy.tests import solver_test_helpers
+from numpy.testing import assert_allclose
+
+import nappe.cvxpy
+from nappe.cvxpy import NAPPE
+
+STANDARD = [
+    pytest.param(getattr(group, test), id=f"{name}.{test}")
+    for name, group in vars(solver_test_helpers).items()
+    if name.startswith("StandardTest")
+    for test in vars(group)
+    if test.startswith("test_") and not test.startswith("test_mi_")
+]
+
+
+@pytest.mark.parametrize("test", STANDARD)
+def test_standard(test):
+    test(solver=NAPPE())
+
+
+def projection():
+    x, target, weight = cp.Variable(4), cp.Parameter(4), cp.Parameter(nonneg=True)
+    target.value, weight.value = np.array([1, 0.5, -1, 0]), 1
+    objective = cp.Minimize(cp.sum_squares(x - target) + 3)
+    return cp.Problem(objective, [weight * cp.sum(x) == 1, x >= 0]), x, target, weight
+
+
+def test_statistics_and_options(capsys):
+    problem, x, *_ = projection()
+    assert problem.solve(solver=NAPPE(), method="sparse-ldl", verbose=True) == pytest.approx(4.125)
+    stats = problem.solver_stats
+    assert stats.solver_name == "NAPPE" and stats.num_iters > 0 and stats.solve_time > 0
+    assert stats.extra_stats["newton_solver"] in capsys.readouterr().out
+    assert problem.solution.opt_val == pytest.approx(4.125)
+    with pytest.warns(UserWarning, match="inaccurate"):
+        problem.solve(solver=NAPPE(), max_iterations=1)
+    assert problem.status == cp.USER_LIMIT
+    with pytest.raises(TypeError, match="no option 'eps'"):
+        problem.solve(solver=NAPPE(), eps=1e-3)
+
+
+@pytest.mark.parametrize("warm_start", [True, False])
+def test_parameters(warm_start, monkeypatch):
+    made, Solver = [], nappe.Solver
+    monkeypatch.setattr(nappe.cvxpy, "Solver", lambda **data: made.append(data) or Solver(**data))
+    problem, x, target, weight = projection()
+    for step in range(6):
+        # The support is the first two entries, which share the excess equally.
+        target.value, weight.value = np.array([2, 2 + step / 100, -1, -2]), 1 + step // 2
+        problem.solve(solver=NAPPE(), warm_start=warm_start)
+        half = 0.5 / weight.value
+        assert_allclose(x.value, [half - step / 200, half + step / 200, 0, 0], atol=1e-6)
+    assert len(made) == warm_start
+
+
+def test_a_warm_start_saves_iterations():
+    problem, _, target, _ = projection()
+    problem.solve(solver=NAPPE())
+    cold = problem.solver_stats.num_iters
+    target.value = target.value + [1e-3, 0, 0, 0]
+    problem.solve(solver=NAPPE(), warm_start=True)
+    assert problem.solver_stats.num_iters < cold
+
+
+def test_parameters_may_cross_into_infeasibility_and_back():
+    problem, _, _, weight = projection()
+    for weight.value, status in [(1, cp.OPTIMAL), (2, cp.OPTIMAL), (0, cp.INFEASIBLE), (1, cp.OPTIMAL)]:
+        problem.solve(solver=NAPPE())
+        assert problem.status == status
+
+
+def test_a_solved_problem_can_be_pickled():
+    problem, *_ = projection()
+    for _ in range(2):
+        problem.solve(solver=NAPPE())
+    assert pickle.loads(pickle.dumps(problem)).solve(solver=NAPPE()) == pytest.approx(4.125)
+
+
+def test_no_constraints():
+    x = cp.Variable(2)
+    assert cp.Problem(cp.Minimize(cp.sum_squares(x) - cp.sum(x))).solve(solver=NAPPE()) == pytest.approx(-0.5)
+    assert cp.Problem(cp.Minimize(cp.sum(x))).solve(solver=NAPPE()) == -np.inf
+
+
+def test_general_power_cones_and_their_duals_agree_with_clarabel():
+    x, t = cp.Variable((3, 2)), cp.Variable(2)
+    cone = cp.PowConeND(x, t, np.array([[0.2, 0.5], [0.3, 0.4], [0.5, 0.1]]))
+    problem = cp.Problem(cp.Maximize(t[0] + 2 * t[1]), [cone, cp.sum(x, axis=0) <= [1, 2]])
+    answers = []
+    for solver in (NAPPE(), cp.CLARABEL):
+        problem.solve(solver=solver)
+        answers.append(np.concatenate([np.ravel(part) for part in (x.value, t.value, *cone.dual_value)]))
+    assert_allclose(*answers, atol=1e-3)
+
+
+def test_integer_variables_are_refused():
+    with pytest.raises(cp.SolverError):
+        cp.Problem(cp.Minimize(cp.abs(cp.Variable(integer=True)))).solve(solver=NAPPE())

@@ -3,6 +3,7 @@
 import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -105,13 +106,13 @@ def _from_results(values: Values) -> list[Cone]:
     cones: list[Cone] = []
     weights, pattern = iter(values["cones.weights"].tolist()), iter(values["cones.pattern"].tolist())
     for number, size, count in values["cones"].reshape(-1, 3).tolist():
-        kind = _KINDS[number]
-        if issubclass(kind, _Weighted):
+        kind: Any = _KINDS[number]
+        if kind in (Power, DualPower):
             cones.append(kind(tuple(next(weights) for _ in range(count)), size))
         elif kind is PSD:
             cones.append(PSD(size, tuple((next(pattern), next(pattern)) for _ in range(count)) or None))
-        elif issubclass(kind, Nonnegative | SecondOrder):
+        elif kind in (Nonnegative, SecondOrder):
             cones.append(kind(size))
         else:
-            cones.append(Exponential() if kind is Exponential else DualExponential())
+            cones.append(kind())
     return cones

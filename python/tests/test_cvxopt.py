@@ -4,9 +4,9 @@ import cvxopt.solvers
 import numpy as np
 import pytest
 from cvxopt import matrix, sparse
-from cvxopt_programs import l1_approximation, least_squares_in_a_ball, max_cut_bound, random
 from numpy.testing import assert_allclose
 
+from cvxopt_programs import l1_approximation, least_squares_in_a_ball, max_cut_bound, random
 from nappe.cvxopt import solvers
 
 C = matrix([-4.0, -5.0])

@@ -18,6 +18,7 @@ except ImportError as error:
     raise ImportError("nappe.cvxpy needs CVXPY 1.9 or later") from error
 
 from . import cones
+from ._arrays import Vector
 from ._solve import Result, Solver, solve
 
 __all__ = ["NAPPE"]
@@ -48,11 +49,31 @@ def _cones(dims: Any) -> list[cones.Cone]:
     ]
 
 
+def _bounds(data: dict[str, Any]) -> tuple[Any, Vector]:
+    """Returns the rows of G and h for the variables' finite bounds, which follow the cone rows."""
+    n = data[keys.C].size
+    lower, upper = data[keys.LOWER_BOUNDS], data[keys.UPPER_BOUNDS]
+    limits = np.concatenate(
+        [np.full(n, np.inf) if lower is None else -lower, np.full(n, np.inf) if upper is None else upper]
+    )
+    (kept,) = np.nonzero(limits != np.inf)
+    rows = sp.csr_array((np.where(kept < n, -1.0, 1.0), kept % n, np.arange(kept.size + 1)), shape=(kept.size, n))
+    return rows, limits[kept]
+
+
+def _options(verbose: bool, given: dict[str, Any]) -> dict[str, Any]:
+    """CVXPY takes the keyword `method` for itself, and leaves its own `use_quad_obj` among the solver's."""
+    renamed = {"method" if name == "newton_solver" else name: value for name, value in given.items()}
+    renamed.pop("use_quad_obj", None)
+    return {"verbose": verbose} | renamed
+
+
 def _problem(data: dict[str, Any]) -> dict[str, Any]:
     """CVXPY stacks the equalities on top of the cone rows."""
     rows, equalities = sp.csr_array(data[keys.A]), data[ConicSolver.DIMS].zero
-    problem = {"c": data[keys.C], "A": rows[:equalities], "G": rows[equalities:]}
-    problem |= {"b": data[keys.B][:equalities], "h": data[keys.B][equalities:]}
+    bounds, limits = _bounds(data)
+    problem = {"c": data[keys.C], "A": rows[:equalities], "G": sp.vstack([rows[equalities:], bounds], format="csr")}
+    problem |= {"b": data[keys.B][:equalities], "h": np.concatenate([data[keys.B][equalities:], limits])}
     if keys.P in data:
         problem["P"] = (data[keys.P] + data[keys.P].T) / 2
     return problem
@@ -87,9 +108,10 @@ class _Memory:
 
 
 class NAPPE(ConicSolver):
-    """Takes the options of `nappe.solve` as keywords of `problem.solve`."""
+    """Takes the options of `nappe.solve` as keywords of `problem.solve`, with `newton_solver` for `method`."""
 
     MIP_CAPABLE = False
+    BOUNDED_VARIABLES = True
     SUPPORTED_CONSTRAINTS = [*ConicSolver.SUPPORTED_CONSTRAINTS, SOC, ExpCone, PowCone3D, PowConeND, SvecPSD]
     PSD_TRIANGLE_KIND = TriangleKind.LOWER
     PSD_SQRT2_SCALING = True
@@ -119,6 +141,12 @@ class NAPPE(ConicSolver):
             "  booktitle = {Optimization for Machine Learning}, publisher = {MIT Press}, year = {2011}\n}\n"
         )
 
+    def apply(self, problem: Any) -> tuple[dict[str, Any], Any]:
+        """Adds the counts of linear constraints that CVXPY expects in the data of a QP solver."""
+        data, inverse_data = super().apply(problem)
+        data["n_eq"], data["n_ineq"] = data[self.DIMS].zero, data[self.DIMS].nonneg
+        return data, inverse_data
+
     def solve_via_data(
         self,
         data: dict[str, Any],
@@ -128,7 +156,8 @@ class NAPPE(ConicSolver):
         solver_cache: dict[str, Any] | None = None,
     ) -> Result:
         problem, cone_list = _problem(data), _cones(data[self.DIMS])
-        options = {"verbose": verbose} | {name: value for name, value in solver_opts.items() if name != "use_quad_obj"}
+        cone_list.append(cones.Nonnegative(problem["h"].size + problem["b"].size - data[keys.B].size))
+        options = _options(verbose, solver_opts)
         settings = (cone_list, options, sorted(problem), problem["A"].shape)
         memory = (solver_cache or {}).get(self.name())
         if warm_start and memory is not None and memory.settings == settings:

@@ -16,13 +16,30 @@ STANDARD = [
     for name, group in vars(solver_test_helpers).items()
     if name.startswith("StandardTest")
     for test in vars(group)
-    if test.startswith("test_") and not test.startswith("test_mi_")
+    if test.startswith("test_") and not test.startswith("test_mi_") and test != "test_lp_7"
 ]
 
 
 @pytest.mark.parametrize("test", STANDARD)
 def test_standard(test):
     test(solver=NAPPE())
+
+
+def test_standard_lp_7():
+    """CVXPY's own runs only beside a multiprecision SDPA."""
+    helper = solver_test_helpers.lp_7()
+    helper.solve(NAPPE())
+    helper.verify_objective(places=4)
+
+
+def test_bounds_may_be_parameters_and_become_infinite():
+    upper = cp.Parameter(2)
+    x = cp.Variable(2, bounds=[-1, upper])
+    ball = cp.norm(x) <= 5
+    problem = cp.Problem(cp.Maximize(3 * x[0] + 4 * x[1]), [ball])
+    for upper.value, best, price in [([1, 2], 11, 0), ([2, 1], 10, 0), ([1, 1], 7, 0), ([np.inf, 9], 25, 5)]:
+        assert problem.solve(solver=NAPPE()) == pytest.approx(best)
+        assert ball.dual_value == pytest.approx(price, abs=1e-4)
 
 
 def projection():
@@ -34,7 +51,7 @@ def projection():
 
 def test_statistics_and_options(capsys):
     problem, x, *_ = projection()
-    assert problem.solve(solver=NAPPE(), method="sparse-ldl", verbose=True) == pytest.approx(4.125)
+    assert problem.solve(solver=NAPPE(), newton_solver="sparse-ldl", verbose=True) == pytest.approx(4.125)
     stats = problem.solver_stats
     assert stats.solver_name == "NAPPE" and stats.num_iters > 0 and stats.solve_time > 0
     assert stats.extra_stats["newton_solver"] in capsys.readouterr().out

@@ -121,7 +121,7 @@ def test_certificates():
         ({"h": H[:3]}, ValueError, r"\bh\b"),
         ({"cones": [cones.Nonnegative(3)]}, ValueError, "cones"),
         ({"cones": ["l"]}, TypeError, "cone 0"),
-        ({"P": -np.eye(2)}, ValueError, "semidefinite"),
+        ({"P": -np.eye(2)}, ValueError, "not convex"),
         ({"tolerance": 1e-3}, TypeError, "no option 'tolerance'; it has tol"),
         ({"tol": 0}, ValueError, "tol is 0"),
         ({"method": "simplex"}, ValueError, "simplex"),

@@ -18,34 +18,28 @@ def run(program):
 
 
 @posix
-def test_ctrl_c_stops_a_solve_that_calls_no_python():
-    # The other thread can signal only if the solve has released the GIL.
+def test_ctrl_c_stops_a_solve():
+    # The timer's thread can signal only if the solve has released the GIL. The spy shows how the library itself ended.
     output = run("""
-        import os, signal, sys, threading, time
+        import os, signal, threading
         import numpy as np, nappe
-        from nappe import _library
 
-        def interrupt():
-            while not polled:
-                time.sleep(0.001)
-            os.kill(os.getpid(), signal.SIGINT)
+        def spy(source, decode=nappe._library._decode):
+            values = decode(source)
+            print(values.get("status", ""), end="")
+            return values
 
-        def watch(frame, event, _):
-            if event == "call" and frame.f_code is _library._serve.__code__:
-                resumed.append(1)
-                polled.extend(resumed[1:])
-
+        nappe._library._decode = spy
         signal.signal(signal.SIGINT, signal.default_int_handler)
-        G = np.random.default_rng(0).normal(size=(5000, 2000))
-        resumed, polled = [], []
-        threading.Thread(target=interrupt, daemon=True).start()
-        sys.setprofile(watch)
+        timer = threading.Timer(0.001, os.kill, (os.getpid(), signal.SIGINT))
+        G = np.random.default_rng(0).normal(size=(2000, 800))
         try:
-            nappe.solve(-G.sum(axis=0), G, np.ones(5000), threads=1, verbose=False)
+            nappe.solve(-G[::2].sum(axis=0), G, np.ones(2000), callback=lambda p: None if p.iterations else timer.start())
         except KeyboardInterrupt:
-            print("interrupted", nappe.solve([1], [[-1]], [0]).status)
+            print(", raised, then ", end="")
+            nappe.solve([1], [[-1]], [0])
     """)
-    assert output == "interrupted optimal\n"
+    assert output == "interrupted, raised, then optimal"
 
 
 @posix

@@ -3,16 +3,18 @@
 `nappe.cvxpy`, `nappe.cvxopt` and `nappe.sklearn` adapt it to those packages.
 """
 
-from . import cones
+from . import cones, svm
 from ._matrices import BoundedSDPResult, NuclearResult, bounded_sdp, nuclear
 from ._newton import Scaling
 from ._options import Progress
+from ._read import Problem, read
 from ._solve import Point, Result, Solver, solve
 
 __all__ = [
     "BoundedSDPResult",
     "NuclearResult",
     "Point",
+    "Problem",
     "Progress",
     "Result",
     "Scaling",
@@ -20,5 +22,7 @@ __all__ = [
     "bounded_sdp",
     "cones",
     "nuclear",
+    "read",
     "solve",
+    "svm",
 ]

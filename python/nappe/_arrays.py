@@ -1,5 +1,6 @@
 """Turns a user's vectors and matrices into the library's arguments."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -26,11 +27,23 @@ def real(name: str, value: ArrayLike) -> Vector:
     raise TypeError(f"{name} must hold real numbers, not {array.dtype}")
 
 
+def filled(matrix: Matrix) -> Matrix:
+    return matrix.toarray() if sp.issparse(matrix) else matrix
+
+
+def integers(name: str, value: ArrayLike) -> NDArray[np.int64]:
+    """Accepts whole numbers of any dtype."""
+    array = np.asarray(vector(name, value))
+    if not np.all(np.isfinite(array) & (array == np.round(array))):
+        raise ValueError(f"{name} must hold whole numbers")
+    return array.astype(np.int64)
+
+
 def vector(name: str, value: ArrayLike | None) -> Vector | None:
     """Accepts a column or a row too."""
     if value is None:
         return None
-    array = real(name, value.toarray() if sp.issparse(value) else value)  # type: ignore[union-attr]
+    array = real(name, filled(value))
     if sum(size > 1 for size in array.shape) > 1 and array.size:
         raise ValueError(f"{name} must be a vector, but has the shape {array.shape}")
     return array.reshape(-1)
@@ -59,6 +72,12 @@ def matrix_arguments(name: str, value: Matrix) -> Values:
         f"{name}.index": columns.indices[: columns.nnz],
         f"{name}.values": columns.data[: columns.nnz],
     }
+
+
+def stack_arguments(name: str, matrices: Iterable[Matrix]) -> Values:
+    """Describes matrices of one size."""
+    stack = real(name, matrices if isinstance(matrices, np.ndarray) else [filled(m) for m in matrices])
+    return {f"{name}.shape": stack.shape, f"{name}.values": stack}
 
 
 def matrix_result(name: str, values: Values) -> Any:

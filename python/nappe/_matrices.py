@@ -4,11 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
-from ._arrays import Matrix, Vector, matrix_arguments, real, vector
+from ._arrays import Matrix, Vector, filled, matrix_arguments, stack_arguments, vector
 from ._library import Values
 from ._options import Options, Outcome, record
 
@@ -33,17 +31,8 @@ class NuclearResult(Outcome):
     dual: Vector | None
 
 
-def _filled(matrix: Matrix) -> Matrix:
-    return matrix.toarray() if sp.issparse(matrix) else matrix
-
-
 def _dense(**matrices: Matrix) -> Values:
-    return {key: v for name, m in matrices.items() for key, v in matrix_arguments(name, _filled(m)).items()}
-
-
-def _stack(name: str, matrices: Iterable[Matrix]) -> Values:
-    stack = real(name, matrices if isinstance(matrices, np.ndarray) else [_filled(m) for m in matrices])
-    return {f"{name}.shape": stack.shape, f"{name}.values": stack}
+    return {key: v for name, m in matrices.items() for key, v in matrix_arguments(name, filled(m)).items()}
 
 
 def bounded_sdp(C: Matrix, A: Iterable[Matrix], b: ArrayLike, upper: Matrix = None, **options: Any) -> BoundedSDPResult:
@@ -51,7 +40,7 @@ def bounded_sdp(C: Matrix, A: Iterable[Matrix], b: ArrayLike, upper: Matrix = No
 
     The matrices are symmetric. `upper` is positive definite, and the identity by default.
     """
-    arguments = _dense(C=C, upper=upper) | _stack("A", A) | {"b": vector("b", b)}
+    arguments = _dense(C=C, upper=upper) | stack_arguments("A", A) | {"b": vector("b", b)}
     return record(BoundedSDPResult, Options.of(options).call("bounded_sdp", arguments))
 
 
@@ -59,5 +48,5 @@ def nuclear(
     X: Iterable[Matrix], D: Matrix, *, P: Matrix = None, c: ArrayLike | None = None, **options: Any
 ) -> NuclearResult:
     """Minimises the sum of the singular values of sum(u[k] X[k]) - D, plus u'Pu/2 + c'u."""
-    arguments = _dense(D=D, P=P) | _stack("X", X) | {"c": vector("c", c)}
+    arguments = _dense(D=D, P=P) | stack_arguments("X", X) | {"c": vector("c", c)}
     return record(NuclearResult, Options.of(options).call("nuclear", arguments))

@@ -42,6 +42,13 @@ def record(kind: type[Record], values: Values, **fields: Any) -> Record:
     return kind(**fields)
 
 
+def require_positive(role: str, **numbers: float | None) -> None:
+    """Refuses a zero too, which the library would take for the default."""
+    for name, number in numbers.items():
+        if number is not None and not number > 0:
+            raise ValueError(f"{role} {name} is {number}, but must be positive")
+
+
 @dataclass(frozen=True)
 class Options:
     """The keyword options of every solver."""
@@ -64,10 +71,8 @@ class Options:
         return cls(**given)
 
     def arguments(self) -> Values:
-        # The library takes a zero for the default.
-        for name in ("tol", "max_iterations", "time_limit", "threads"):
-            if getattr(self, name) is not None and not getattr(self, name) > 0:
-                raise ValueError(f"the option {name} is {getattr(self, name)}, but must be positive")
+        limits = {name: getattr(self, name) for name in ("tol", "max_iterations", "time_limit", "threads")}
+        require_positive("the option", **limits)
         return {
             "tolerance": float(self.tol),
             "max_iterations": operator.index(self.max_iterations),

@@ -49,6 +49,9 @@ func (a *arguments) floats(name string) []float64 { return take[[]float64](a, na
 
 func (a *arguments) integers(name string) []int {
 	wide := take[[]int64](a, name, "integers")
+	if wide == nil {
+		return nil
+	}
 	if strconv.IntSize == 64 {
 		return unsafe.Slice((*int)(unsafe.Pointer(unsafe.SliceData(wide))), len(wide))
 	}

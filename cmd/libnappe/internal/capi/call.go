@@ -5,6 +5,8 @@ import (
 	"context"
 	"fmt"
 	"time"
+
+	"github.com/nappe-solver/nappe/structured/svm"
 )
 
 // Values are named []float64, []int64 and string values.
@@ -38,7 +40,8 @@ func lookUp(name string) function {
 	return map[string]function{
 		"solve": solve, "solver.new": newSolver, "solver.update": updateSolver,
 		"solver.solve": solveAgain, "solver.free": freeSolver,
-		"bounded_sdp": boundedSDP, "nuclear": nuclearNorm,
+		"bounded_sdp": boundedSDP, "nuclear": nuclearNorm, "read": read,
+		"svm.binary": training(svm.Binary), "svm.multiclass": training(svm.Multiclass), "svm.robust": training(svm.Robust), "svm.scores": svmScores,
 	}[name]
 }
 

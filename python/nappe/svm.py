@@ -94,14 +94,26 @@ def _train(
 
 
 def binary(
-    X: Matrix, labels: ArrayLike, gamma: float = 1.0, *, intercept: bool = True, kernel: Kernel = _LINEAR, **options: Any
+    X: Matrix,
+    labels: ArrayLike,
+    gamma: float = 1.0,
+    *,
+    intercept: bool = True,
+    kernel: Kernel = _LINEAR,
+    **options: Any,
 ) -> Result:
     """Minimises |w|^2 / 2 + gamma * sum(max(0, 1 - d (w'x + b))), where d is 1 for the label 1 and -1 for 0."""
     return _train("svm.binary", X, labels, gamma, intercept, kernel, options, {})
 
 
 def multiclass(
-    X: Matrix, labels: ArrayLike, gamma: float = 1.0, *, intercept: bool = True, kernel: Kernel = _LINEAR, **options: Any
+    X: Matrix,
+    labels: ArrayLike,
+    gamma: float = 1.0,
+    *,
+    intercept: bool = True,
+    kernel: Kernel = _LINEAR,
+    **options: Any,
 ) -> Result:
     """Trains the classifier of Crammer and Singer. The intercepts are the weights of a constant feature of 1."""
     return _train("svm.multiclass", X, labels, gamma, intercept, kernel, options, {})

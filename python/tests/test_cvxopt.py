@@ -12,8 +12,6 @@ from nappe.cvxopt import solvers
 C = matrix([-4.0, -5.0])
 G = matrix([[2.0, 1.0, -1.0, 0.0], [1.0, 2.0, 0.0, -1.0]])
 H = matrix([3.0, 3.0, 0.0, 0.0])
-# On a curved boundary a point is only as accurate as the square root of the gap.
-POINT_TOLERANCE = 1e-3
 
 
 @pytest.fixture(autouse=True)
@@ -59,13 +57,13 @@ def all_three_cones(solvers):
     return solvers.conelp(random(10, 3, 1), random(11, 9, 3), h, {"l": 2, "q": [3], "s": [2]}, kktsolver="ldl")
 
 
-def assert_same(key, ours, theirs):
+def assert_same(key, ours, theirs, distance=1e-6):
     if isinstance(theirs, list):
         for pair in zip(ours, theirs, strict=True):
-            assert_same(key, *pair)
+            assert_same(key, *pair, distance)
     elif isinstance(theirs, matrix):
         assert isinstance(ours, matrix) and ours.size == theirs.size, key
-        assert_allclose(list(ours), list(theirs), atol=POINT_TOLERANCE, err_msg=key)
+        assert_allclose(list(ours), list(theirs), atol=distance, err_msg=key)
     elif theirs is None or isinstance(theirs, str):
         assert ours == theirs, key
     else:
@@ -90,8 +88,10 @@ def assert_same(key, ours, theirs):
 def test_same_answer(program):
     ours, theirs = program(solvers), program(cvxopt.solvers)
     assert ours.keys() == theirs.keys()
+    # On a curved boundary a point is only as accurate as the square root of the gap.
+    distance = max(ours["gap"] or 0, theirs["gap"] or 0, 1e-12) ** 0.5
     for key in theirs.keys() - {"iterations"}:
-        assert_same(key, ours[key], theirs[key])
+        assert_same(key, ours[key], theirs[key], distance)
 
 
 def test_no_inequalities():

@@ -1,0 +1,49 @@
+"""scikit-learn's checks of an estimator, and agreement with its own estimators."""
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from numpy.testing import assert_allclose
+from sklearn import svm
+from sklearn.datasets import load_iris
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.utils.estimator_checks import parametrize_with_checks
+
+from nappe.sklearn import SVC, RobustSVC
+
+pytestmark = pytest.mark.filterwarnings("error::sklearn.exceptions.ConvergenceWarning")
+X, CLASSES = load_iris(return_X_y=True)
+
+
+@parametrize_with_checks([SVC(), SVC(kernel="linear"), RobustSVC()])
+def test_check_estimator(estimator, check):
+    check(estimator)
+
+
+@pytest.mark.parametrize("form", [np.asarray, sp.csr_matrix])
+@pytest.mark.parametrize("kernel", ["linear", "rbf", "poly"])
+def test_a_binary_svc_agrees_with_libsvm(kernel, form):
+    parameters, centred = {"C": 2, "kernel": kernel, "degree": 2, "coef0": 1}, X - X.mean(axis=0)
+    ours = SVC(**parameters).fit(form(centred), CLASSES == 2)
+    theirs = svm.SVC(**parameters, tol=1e-9).fit(centred, CLASSES == 2)
+    assert_allclose(ours.decision_function(form(centred)), theirs.decision_function(centred), atol=1e-3)
+
+
+def test_a_multiclass_svc_agrees_with_liblinear():
+    theirs = svm.LinearSVC(multi_class="crammer_singer", tol=1e-7, max_iter=10**6, random_state=0).fit(X, CLASSES)
+    ours = SVC(kernel="linear").fit(X, CLASSES)
+    assert_allclose(ours.coef_, theirs.coef_, atol=1e-3)
+    assert_allclose(ours.intercept_, theirs.intercept_, atol=1e-3)
+
+
+def test_a_precomputed_kernel_and_one_of_full_rank_give_the_same_machine():
+    expected = SVC(kernel="linear").fit(X, CLASSES).decision_function(X)
+    assert_allclose(SVC(kernel="precomputed").fit(X @ X.T, CLASSES).decision_function(X @ X.T), expected, atol=1e-3)
+    assert_allclose(
+        SVC(kernel="poly", degree=1, gamma=1, rank=4).fit(X, CLASSES).decision_function(X), expected, atol=1e-3
+    )
+
+
+def test_stopping_short_warns():
+    with pytest.warns(ConvergenceWarning, match="iteration_limit"):
+        SVC(max_iter=1).fit(X, CLASSES)

@@ -50,11 +50,8 @@ def read(
     values = _library.call("read", {"path": os.fsdecode(path), "format": format, "relax": relax, "encoding": encoding})
     for warning in values.get("warnings", "").splitlines():
         warnings.warn(warning, stacklevel=2)
-    return Problem(
-        **{key: values[key] for key in ("c", "h", "b", "name")},
-        **{key: matrix_result(key, values) for key in "PGA"},
-        **{key: values[key].split("\n") if key in values else None for key in ("variables", "rows", "equalities")},
-        cones=_from_results(values),
-        constant=values["constant"].item(),
-        maximize=bool(values["maximize"].item()),
-    )
+    fields = {key: values[key] for key in ("c", "h", "b", "name")} | {key: matrix_result(key, values) for key in "PGA"}
+    for key in ("variables", "rows", "equalities"):
+        fields[key] = values[key].split("\n") if key in values else None
+    constant, maximize = values["constant"].item(), bool(values["maximize"].item())
+    return Problem(**fields, cones=_from_results(values), constant=constant, maximize=maximize)

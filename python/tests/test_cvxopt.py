@@ -63,7 +63,7 @@ def assert_same(key, ours, theirs, distance=1e-6):
             assert_same(key, *pair, distance)
     elif isinstance(theirs, matrix):
         assert isinstance(ours, matrix) and ours.size == theirs.size, key
-        assert_allclose(list(ours), list(theirs), atol=distance, err_msg=key)
+        assert_allclose(list(ours), list(theirs), atol=distance * max(1, np.linalg.norm(theirs)) ** 0.5, err_msg=key)
     elif theirs is None or isinstance(theirs, str):
         assert ours == theirs, key
     else:
@@ -88,7 +88,7 @@ def assert_same(key, ours, theirs, distance=1e-6):
 def test_same_answer(program):
     ours, theirs = program(solvers), program(cvxopt.solvers)
     assert ours.keys() == theirs.keys()
-    # On a curved boundary a point is only as accurate as the square root of the gap.
+    # On a curved boundary a point is only as accurate as the square root of the gap times its size.
     distance = max(ours["gap"] or 0, theirs["gap"] or 0, 1e-12) ** 0.5
     for key in theirs.keys() - {"iterations"}:
         assert_same(key, ours[key], theirs[key], distance)

@@ -33,8 +33,9 @@ def test_ctrl_c_stops_a_solve():
         signal.signal(signal.SIGINT, signal.default_int_handler)
         timer = threading.Timer(0.001, os.kill, (os.getpid(), signal.SIGINT))
         G = np.random.default_rng(0).normal(size=(2000, 800))
+        c = -G[::2].sum(axis=0)
         try:
-            nappe.solve(-G[::2].sum(axis=0), G, np.ones(2000), callback=lambda p: None if p.iterations else timer.start())
+            nappe.solve(c, G, np.ones(2000), callback=lambda p: None if p.iterations else timer.start())
         except KeyboardInterrupt:
             print(", raised, then ", end="")
             nappe.solve([1], [[-1]], [0])

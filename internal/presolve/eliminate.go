@@ -59,9 +59,11 @@ func (w *workspace) eliminate(pivot int32) {
 		x := w.entries[e]
 		w.push(x.row, x.value)
 		w.remove(e)
-		w.rows[x.row].subtract(x.value*offset, math.Abs(x.value)*offsetSize)
+		target, factor := &w.rows[x.row], x.value/p.value
+		target.subtract(x.value*offset, math.Abs(x.value)*offsetSize)
+		target.entrySize = max(target.entrySize, math.Abs(factor)*r.entrySize)
 		for _, t := range w.terms[from:to] {
-			w.subtractAt(x.row, t.index, x.value/p.value*t.value)
+			w.subtractAt(x.row, t.index, factor*t.value)
 		}
 	}
 	for _, t := range w.terms[from:to] {

@@ -1,5 +1,7 @@
 package presolve
 
+import "math"
+
 // entry is a nonzero, on the doubly linked lists of its row and its column.
 type entry struct {
 	value                          float64
@@ -77,9 +79,14 @@ func (m *matrix) find(i, j int32) int32 {
 	return e
 }
 
+// cancelled is the most of a term that may be left of an entry taken as zero.
+// It keeps entries that are just small beside the rest of their row.
+const cancelled = 1e-6
+
 // subtractAt takes value from the entry at (i, j), which may come or go.
 func (m *matrix) subtractAt(i, j int32, value float64) {
-	e := m.find(i, j)
+	r, e := &m.rows[i], m.find(i, j)
+	r.entrySize = max(r.entrySize, math.Abs(value))
 	if e == end {
 		if value != 0 {
 			m.insert(i, j, -value)
@@ -87,7 +94,8 @@ func (m *matrix) subtractAt(i, j int32, value float64) {
 		return
 	}
 	x := &m.entries[e]
-	if x.value = difference(x.value, value); x.value == 0 {
+	// An entry may cancel in stages, the last of which leaves rounding from the first.
+	if x.value -= value; math.Abs(x.value) <= min(rounding*r.entrySize, cancelled*math.Abs(value)) {
 		m.remove(e)
 	}
 }

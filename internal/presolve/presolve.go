@@ -13,7 +13,11 @@
 // so that the interior-point loop finds the certificate.
 package presolve
 
-import "github.com/nappe-solver/nappe/internal/problem"
+import (
+	"math"
+
+	"github.com/nappe-solver/nappe/internal/problem"
+)
 
 const (
 	// maxSweeps bounds the passes over the rows and columns that have changed.
@@ -54,7 +58,22 @@ func Reduce(d *problem.Data) *Reduction {
 	if float64(before-w.size()) <= leastGain*float64(whole) {
 		return nil
 	}
-	return w.reduction()
+	if r := w.reduction(); isFinite(r.Data) {
+		return r
+	}
+	return nil
+}
+
+// isFinite reports whether no substitution has overflowed.
+func isFinite(d *problem.Data) bool {
+	for _, values := range [...][]float64{{d.Constant}, d.C, d.B, d.H, d.A.Value, d.G.Value} {
+		for _, v := range values {
+			if !(math.Abs(v) <= math.MaxFloat64) {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 // sweep visits the rows and columns that have changed, until none has.

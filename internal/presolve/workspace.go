@@ -20,9 +20,11 @@ const (
 type row struct {
 	// side is the right side, and sideSize the largest term summed into it, which sets its rounding.
 	side, sideSize float64
-	first, length  int32
-	kind           rowKind
-	changed        bool
+	// entrySize is the same for its entries, and zero while they are as given.
+	entrySize     float64
+	first, length int32
+	kind          rowKind
+	changed       bool
 }
 
 func (r *row) linear() bool { return r.kind <= inequality }

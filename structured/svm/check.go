@@ -52,7 +52,7 @@ func (t *training) readLabels() error {
 // span checks that each sample has an index, and returns their extremes over all the ranks.
 func (t *training) span(name string, indices []int) (least, most int, err error) {
 	if len(indices) != t.rows {
-		err = fmt.Errorf("X has %d rows, but there are %d %ss", t.rows, len(indices), name)
+		err = fmt.Errorf("the data has %d rows, but there are %d %ss", t.rows, len(indices), name)
 	}
 	least = math.MaxInt32
 	for i, index := range indices {

@@ -2,15 +2,12 @@ package svm
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"math"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nappe-solver/nappe"
 	"github.com/nappe-solver/nappe/internal/dense"
-	"github.com/nappe-solver/nappe/internal/kernel"
 	"github.com/nappe-solver/nappe/internal/machine"
 	"github.com/nappe-solver/nappe/internal/samples"
 	"github.com/nappe-solver/nappe/kkt"
@@ -78,7 +75,7 @@ func (t *training) kernelMatrix() (q dense.Mat, err error) {
 		t.x.Outer(t.engine, q, nil)
 	case Precomputed:
 		q = gather(t.x, upTo(t.rows))
-		err = checkKernelMatrix(t.watched, q)
+		err = mendKernelMatrix(t.watched, q)
 	default:
 		var p points
 		if p, err = t.points(); err == nil {
@@ -103,26 +100,4 @@ func (t *training) points() (points, error) {
 		return p, fmt.Errorf("the kernel overflows at row %d of X", i)
 	}
 	return p, nil
-}
-
-// kernelRounding is the relative error forgiven in a precomputed kernel's
-// entries, which may have been rounded to single precision.
-const kernelRounding = 1e-6
-
-func checkKernelMatrix(e *dense.Engine, q dense.Mat) error {
-	largest, shifted := kernel.MaxAbs(q.Data), dense.NewMat(q.Rows, q.Rows)
-	shifted.CopyFrom(q)
-	for i := range q.Rows {
-		for j := range i {
-			if math.Abs(q.At(i, j)-q.At(j, i)) > kernelRounding*largest {
-				return fmt.Errorf("the kernel matrix is not symmetric: it has %v at row %d, column %d, and %v opposite", q.At(i, j), i, j, q.At(j, i))
-			}
-		}
-		// Independent errors move an eigenvalue by about √N times their size.
-		shifted.Row(i)[i] += kernelRounding * largest * math.Sqrt(float64(q.Rows))
-	}
-	if largest > 0 && !e.Cholesky(shifted) && e.Err() == nil {
-		return errors.New("the kernel matrix is not positive semidefinite")
-	}
-	return nil
 }

@@ -118,3 +118,14 @@ func TestRBFIgnoresALargeMean(t *testing.T) {
 	in.edit(func(_, _ int, v float64) float64 { return v + 1e7 })
 	checkClose(t, "the objective", optimal(t)(Binary(t.Context(), p, nil)).Objective, want, 1e-7)
 }
+
+func TestKernelMatrixMayBeInSinglePrecision(t *testing.T) {
+	for _, c := range classifiers {
+		in := newInstance(8, 120, 2, c.classes)
+		q := kernelValues(Kernel{Kind: RBF, Gamma: 0.1}, in.x, in.x)
+		p := &Problem{X: q, Labels: in.labels, Gamma: 100, Kernel: Kernel{Kind: Precomputed}}
+		want := optimal(t)(c.train(t.Context(), p, nil)).Objective
+		q.Apply(func(_, _ int, v float64) float64 { return float64(float32(v)) }, q)
+		checkClose(t, "the objective", optimal(t)(c.train(t.Context(), p, nil)).Objective, want, 1e-4)
+	}
+}

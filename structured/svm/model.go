@@ -115,7 +115,7 @@ func readPart(name string, m *mat.Dense) (dense.Mat, error) {
 
 func checkFeatures(part dense.Mat, features int) error {
 	if part.Cols != features {
-		return fmt.Errorf("X has %d columns, but the model has %d features", features, part.Cols)
+		return fmt.Errorf("the data has %d columns, but the model has %d features", features, part.Cols)
 	}
 	return nil
 }
@@ -131,7 +131,7 @@ func (m *Model) spreadCoefficients(columns int) (dense.Mat, error) {
 	case slices.Min(m.Support) < 0:
 		return c, errors.New("the model's support has a negative index")
 	case slices.Max(m.Support) >= columns:
-		return c, fmt.Errorf("X has %d columns, but the model needs that of training sample %d", columns, slices.Max(m.Support))
+		return c, fmt.Errorf("the data has %d columns, but the model needs that of training sample %d", columns, slices.Max(m.Support))
 	}
 	weights := dense.NewMat(c.Rows, columns)
 	for k := range c.Rows {

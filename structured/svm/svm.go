@@ -13,6 +13,11 @@
 //
 // Binary and Multiclass take the right column for a linear kernel too if that
 // is cheaper, and the left one, with n = [Kernel.Rank], for a low-rank kernel.
+// With many samples, Multiclass forms only about 14mn of its Nm²/2 rank-one
+// terms, and makes up for the others by conjugate gradients.
+//
+// Features are used as given. Standardise them for a polynomial kernel, whose
+// values otherwise grow beyond what double precision can solve for.
 package svm
 
 import (
@@ -28,7 +33,9 @@ import (
 // Problem is the training data.
 type Problem struct {
 	// X has a row for each sample. With a Precomputed kernel it is the kernel
-	// matrix, which is symmetric and positive semidefinite.
+	// matrix, which is symmetric and positive semidefinite. If rounding, as to
+	// single precision, has left it indefinite, training and its objective use
+	// it with the diagonal raised by just enough.
 	X linalg.Matrix
 	// Labels are the samples' classes, from 0 to m−1. Of two, 1 is the positive one.
 	Labels []int

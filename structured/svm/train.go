@@ -3,7 +3,6 @@ package svm
 import (
 	"context"
 	"fmt"
-	"math"
 	"time"
 
 	"github.com/nappe-solver/nappe"
@@ -85,7 +84,8 @@ func (t *training) isWide() bool {
 	}
 	n, rows, m := float64(t.features), float64(t.rows), float64(t.classes)
 	if t.formulation == multiclass {
-		return m*rows*rows*rows < m*(m-1)/2*rows*n*n+math.Pow((m-1)*n, 3)/3
+		order := (m - 1) * n
+		return m*rows*rows*rows < m*(m-1)/2*rows*n*n+order*order*order/3
 	}
 	return rows < n
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/nappe-solver/nappe"
 	"github.com/nappe-solver/nappe/format/internal/cbf"
 	"github.com/nappe-solver/nappe/format/internal/instance"
+	"github.com/nappe-solver/nappe/format/internal/lp"
 	"github.com/nappe-solver/nappe/format/internal/mps"
 	"github.com/nappe-solver/nappe/format/internal/sdpa"
 	"github.com/nappe-solver/nappe/internal/textio"
@@ -31,6 +32,9 @@ type File struct {
 	Variables, Rows, Equalities []string
 	// Warnings tell what was assumed or left out.
 	Warnings []string
+
+	// atLeast marks the rows of G that the file stated with ≥, so that Write can do the same.
+	atLeast []bool
 }
 
 // Objective turns a value of the Problem's objective into the file's sense.
@@ -52,7 +56,7 @@ type Options struct {
 }
 
 var readers = map[string]func(text string, relax bool) (*instance.File, error){
-	"mps": mps.Read, "cbf": cbf.Read, "sdpa": sdpa.Read,
+	"mps": mps.Read, "lp": lp.Read, "cbf": cbf.Read, "sdpa": sdpa.Read,
 }
 
 // ReadFile reads the named file, or standard input for "-".
@@ -102,14 +106,17 @@ func read(r io.Reader, name string, o Options) (*File, error) {
 		}
 	}
 	if readers[format] == nil {
-		return nil, fmt.Errorf("the format %q is none of mps, lp, cbf and sdpa", format)
+		return nil, unknownFormat(format)
 	}
 	f, err := readers[format](text, o.Relax)
 	if err != nil {
 		return nil, err
 	}
-	f.Warnings = append(notes, f.Warnings...)
-	return (*File)(f), nil
+	return &File{f.Name, f.Problem, f.Maximize, f.Variables, f.Rows, f.Equalities, append(notes, f.Warnings...), f.AtLeast}, nil
+}
+
+func unknownFormat(format string) error {
+	return fmt.Errorf("the format %q is none of mps, lp, cbf and sdpa", format)
 }
 
 // OfName returns the format that a file's name says, or "".

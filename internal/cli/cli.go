@@ -67,7 +67,7 @@ func running(run func(cmd *cobra.Command, args []string) error) func(*cobra.Comm
 // Nappe returns the command nappe.
 func Nappe() *cobra.Command {
 	return newRoot("nappe", "Nappe solves cone programs: LP, QP, SOCP, SDP, exponential and power cones",
-		solveCommand(),
+		solveCommand(), checkCommand(), convertCommand(),
 	)
 }
 

@@ -62,12 +62,25 @@ func (d *duration) Set(text string) error {
 	return nil
 }
 
+// formatName is a flag that names a problem format.
+type formatName string
+
+func (n *formatName) String() string { return string(*n) }
+func (n *formatName) Type() string   { return "format" }
+
+func (n *formatName) Set(text string) error {
+	if *n = formatName(format.OfName("." + text)); *n == "" {
+		return errors.New("give mps, lp, cbf or sdpa")
+	}
+	return nil
+}
+
 // fileFlags are those of every command that reads a problem.
 type fileFlags struct{ format.Options }
 
 func (f *fileFlags) add(cmd *cobra.Command) {
 	flags := cmd.Flags()
-	flags.StringVar(&f.Format, "format", "", "mps, lp, cbf or sdpa (default: by the name, or else the content)")
+	flags.Var((*formatName)(&f.Format), "format", "mps, lp, cbf or sdpa (default: by the name, or else the content)")
 	flags.BoolVar(&f.Relax, "relax", false, "read integer variables as continuous")
 	flags.StringVar(&f.Encoding, "encoding", "", "code page of a file that is not Unicode, such as windows-1250")
 }

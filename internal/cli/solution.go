@@ -19,6 +19,14 @@ type number float64
 
 func (n number) MarshalJSON() ([]byte, error) { return appendNumber(nil, float64(n)), nil }
 
+// text is the number for people, to so many digits.
+func (n number) text(digits int) string {
+	if math.IsNaN(float64(n)) {
+		return "none"
+	}
+	return strconv.FormatFloat(float64(n), 'g', digits, 64)
+}
+
 func appendNumber(text []byte, v float64) []byte {
 	if math.IsNaN(v) || math.IsInf(v, 0) {
 		return append(text, "null"...)
@@ -48,11 +56,7 @@ func summarize(status nappe.Status, p nappe.Progress, newtonSolver string) summa
 
 // print writes the summary for people.
 func (s summary) print(w io.Writer) error {
-	objective := "none"
-	if !math.IsNaN(float64(s.Objective)) {
-		objective = strconv.FormatFloat(float64(s.Objective), 'g', 10, 64)
-	}
-	_, err := fmt.Fprintf(w, "status:     %s\nobjective:  %s\niterations: %d\nseconds:    %.3g\n", s.Status, objective, s.Iterations, s.Seconds)
+	_, err := fmt.Fprintf(w, "status:     %s\nobjective:  %s\niterations: %d\nseconds:    %.3g\n", s.Status, s.Objective.text(10), s.Iterations, s.Seconds)
 	return err
 }
 

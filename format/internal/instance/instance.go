@@ -22,6 +22,7 @@ type File struct {
 	Maximize                    bool
 	Variables, Rows, Equalities []string
 	Warnings                    []string
+	AtLeast                     []bool
 }
 
 // MaxSize is the most variables or rows that a file may state.
@@ -127,7 +128,7 @@ func (b *Builder) Rotated(fs ...Affine) {
 // NameRows gives the name to each row of G that has none yet.
 func (b *Builder) NameRows(name string) {
 	for len(b.Rows) < len(b.h) {
-		b.Rows = append(b.Rows, name)
+		b.Rows, b.AtLeast = append(b.Rows, name), append(b.AtLeast, false)
 	}
 }
 

@@ -38,6 +38,17 @@ type Program struct {
 	Cones   []Cone
 }
 
+// SquaresOf returns Q of a row, which it adds if need be.
+func (p *Program) SquaresOf(row int) *linalg.Triplets {
+	if p.Squares == nil {
+		p.Squares = make(map[int]*linalg.Triplets)
+	}
+	if p.Squares[row] == nil {
+		p.Squares[row] = new(linalg.Triplets)
+	}
+	return p.Squares[row]
+}
+
 // Finish returns the cone program. Its rows of G are those of the constraints,
 // then the bounds, and then the cones.
 func (p *Program) Finish() (*instance.File, error) {
@@ -94,6 +105,7 @@ func (p *Program) addRange(r Range, f instance.Affine, isColumn bool) error {
 	if below {
 		p.Row(1, f)
 		p.NameRows(name("lower"))
+		p.AtLeast[len(p.Rows)-1] = true
 	}
 	if f.Constant = -r.Upper; above {
 		p.Row(-1, f)

@@ -7,7 +7,6 @@ import (
 	"github.com/nappe-solver/nappe/cone"
 	"github.com/nappe-solver/nappe/format/internal/linear"
 	"github.com/nappe-solver/nappe/format/internal/scan"
-	"github.com/nappe-solver/nappe/linalg"
 )
 
 // openQuadratic starts a list of quadratic terms. QUADOBJ and QSECTION give one
@@ -19,13 +18,7 @@ func (r *reader) openQuadratic(word string, rest []string) {
 		i = r.find(r.rows, "row", rest[0])
 	}
 	if i != r.objective {
-		if r.Squares == nil {
-			r.Squares = make(map[int]*linalg.Triplets)
-		}
-		if r.Squares[i] == nil {
-			r.Squares[i] = new(linalg.Triplets)
-		}
-		q, factor = r.Squares[i], 0.5
+		q, factor = r.SquaresOf(i), 0.5
 	}
 	if word == "QCMATRIX" {
 		factor *= 2

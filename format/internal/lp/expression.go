@@ -1,0 +1,101 @@
+package lp
+
+import (
+	"math"
+
+	"github.com/nappe-solver/nappe/format/internal/instance"
+	"github.com/nappe-solver/nappe/format/internal/linear"
+	"github.com/nappe-solver/nappe/internal/kernel"
+	"github.com/nappe-solver/nappe/linalg"
+)
+
+// expression is an affine function plus x'Qx, with both triangles of Q in squares.
+type expression struct {
+	instance.Affine
+	squares linalg.Triplets
+}
+
+func (r *reader) readSigns() (sign float64, found bool) {
+	for sign = 1; r.now.kind == '+' || r.now.kind == '-'; found = true {
+		if r.advance().kind == '-' {
+			sign = -sign
+		}
+	}
+	return sign, found
+}
+
+// atVariable tells a variable from a keyword and from the next constraint's label.
+func (r *reader) atVariable() bool { return r.now.kind == word && r.ahead.kind != ':' && r.inSection() }
+
+func (r *reader) readVariable() int {
+	if r.now.kind != word {
+		r.expected("a variable")
+		return 0
+	}
+	name := r.advance().text
+	j, known := r.columns[name]
+	if !known {
+		j = len(r.Columns)
+		r.columns[name], r.hasLower = j, append(r.hasLower, false)
+		r.Columns = append(r.Columns, linear.Range{Name: name, Upper: math.Inf(1)})
+	}
+	return j
+}
+
+func (r *reader) readExpression() (e expression) {
+	for first := true; r.Err == nil; first = false {
+		value, signed := r.readSigns()
+		if !signed && !first {
+			break
+		}
+		counted := r.now.kind == numeral
+		if counted {
+			value *= r.Float(r.advance().text)
+		}
+		switch {
+		case r.accept('['):
+			r.readSquares(&e.squares, value)
+		case r.atVariable(), signed && !counted && r.now.kind == word:
+			e.Index, e.Value = append(e.Index, r.readVariable()), append(e.Value, value)
+			if r.now.kind == '^' || r.now.kind == '*' {
+				r.Failf("a square or a product must stand within [ and ]")
+			}
+		case counted:
+			e.Constant += value
+		case signed:
+			r.expected("a term")
+		}
+	}
+	return e
+}
+
+// readSquares reads what follows a [, with the divisor that may follow the ].
+func (r *reader) readSquares(q *linalg.Triplets, factor float64) {
+	from := len(q.Value)
+	for first := true; r.Err == nil && !r.accept(']'); first = false {
+		value, signed := r.readSigns()
+		if !signed && !first {
+			r.expected("a sign or ]")
+		}
+		if r.now.kind == numeral {
+			value *= r.Float(r.advance().text)
+		}
+		switch i := r.readVariable(); {
+		case r.accept('*'):
+			j := r.readVariable()
+			q.Add(i, j, value/2)
+			q.Add(j, i, value/2)
+		case r.accept('^') && r.now.kind == numeral && r.Float(r.advance().text) == 2:
+			q.Add(i, i, value)
+		default:
+			r.Failf("a term within [ and ] must be a square, x ^ 2, or a product, x * y")
+		}
+	}
+	if r.accept('/') {
+		if r.now.kind != numeral || r.Float(r.advance().text) != 2 {
+			r.Failf("only 2 may divide the terms within [ and ]")
+		}
+		factor /= 2
+	}
+	kernel.Scale(factor, q.Value[from:])
+}

@@ -1,0 +1,129 @@
+package lp
+
+import (
+	"strings"
+
+	"github.com/nappe-solver/nappe/format/internal/scan"
+)
+
+// The kinds of token, besides the characters + - * ^ / [ ] : and the relations < > =.
+const (
+	endOfText = 0
+	word      = 'a'
+	numeral   = '0'
+)
+
+type token struct {
+	kind byte
+	text string
+	line int
+	// first says that the token starts its line.
+	first bool
+}
+
+func (t token) isRelation() bool { return t.kind == '<' || t.kind == '>' || t.kind == '=' }
+
+func (t token) is(text string) bool { return t.kind == word && strings.EqualFold(t.text, text) }
+
+func (t token) String() string {
+	if t.kind == endOfText {
+		return "the end of the file, which may be cut short"
+	}
+	return scan.Quote(t.text)
+}
+
+// lexer cuts text into tokens. A copy of it looks ahead.
+type lexer struct {
+	rest string
+	line int
+	// begun says that the line has had a token.
+	begun bool
+}
+
+func (l *lexer) next() token {
+	l.skipSpace()
+	t := token{line: l.line, first: !l.begun}
+	if l.rest == "" {
+		return t
+	}
+	length := 1
+	switch t.kind = l.rest[0]; {
+	case isDigit(t.kind) || t.kind == '.' && len(l.rest) > 1 && isDigit(l.rest[1]):
+		t.kind, length = numeral, numeralLength(l.rest)
+	case t.isRelation():
+		if len(l.rest) > 1 && (t.kind != '=' && l.rest[1] == '=' || t.kind == '=' && strings.IndexByte("<>=", l.rest[1]) >= 0) {
+			if length = 2; t.kind == '=' {
+				t.kind = l.rest[1]
+			}
+		}
+	case strings.IndexByte("+-*^/[]:", t.kind) < 0:
+		t.kind, length = word, nameLength(l.rest)
+	}
+	t.text, l.rest, l.begun = l.rest[:length], l.rest[length:], true
+	return t
+}
+
+func (l *lexer) skipSpace() {
+	for l.rest != "" {
+		switch c := l.rest[0]; {
+		case c == '\\' || c == '\n':
+			if _, l.rest, _ = strings.Cut(l.rest, "\n"); l.rest != "" {
+				l.line, l.begun = l.line+1, false
+			}
+		case c <= ' ':
+			l.rest = l.rest[1:]
+		default:
+			return
+		}
+	}
+}
+
+func isDigit(c byte) bool { return c-'0' < 10 }
+
+// numeralLength takes D for an exponent only as Fortran writes it, with a point
+// before and a sign after, because 2d1 is twice the variable d1. A comma is
+// taken in so that a decimal comma is refused, and does not start a name.
+func numeralLength(text string) int {
+	skip := func(at int) int {
+		for at < len(text) && (isDigit(text[at]) || text[at] == '.' || text[at] == ',') {
+			at++
+		}
+		return at
+	}
+	end := skip(0)
+	if end+1 >= len(text) {
+		return end
+	}
+	letter, digits, signed := text[end]|0x20, end+1, text[end+1] == '+' || text[end+1] == '-'
+	if signed {
+		digits++
+	}
+	if digits < len(text) && isDigit(text[digits]) && (letter == 'e' || letter == 'd' && signed && strings.Contains(text[:end], ".")) {
+		return skip(digits)
+	}
+	return end
+}
+
+// nameLength lets a name hold brackets in pairs, as in x[1,2].
+func nameLength(text string) int {
+	depth := 0
+	for at := 1; at < len(text); at++ {
+		switch c := text[at]; c {
+		case '[':
+			depth++
+		case ']':
+			if depth--; depth < 0 {
+				return at
+			}
+		case '+', '-', '*', '^', '<', '>', '=', ':', '\\':
+			if depth == 0 {
+				return at
+			}
+		default:
+			if c <= ' ' {
+				return at
+			}
+		}
+	}
+	return len(text)
+}

@@ -1,0 +1,232 @@
+// Package lp reads and writes the LP format of CPLEX.
+package lp
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/nappe-solver/nappe/format/internal/instance"
+	"github.com/nappe-solver/nappe/format/internal/linear"
+	"github.com/nappe-solver/nappe/format/internal/scan"
+)
+
+type section int
+
+const (
+	noSection section = iota
+	minimize
+	maximize
+	constraints
+	bounds
+	integers
+	binaries
+	// unsupported sections are refused unless they are empty, as HiGHS writes them.
+	unsupported
+	end
+)
+
+var keywords = map[string]section{
+	"min": minimize, "minimize": minimize, "minimise": minimize, "minimum": minimize,
+	"max": maximize, "maximize": maximize, "maximise": maximize, "maximum": maximize,
+	"subject to": constraints, "such that": constraints, "st": constraints, "st.": constraints, "s.t.": constraints,
+	"bound": bounds, "bounds": bounds, "end": end,
+	"gen": integers, "general": integers, "generals": integers, "int": integers, "integer": integers, "integers": integers,
+	"bin": binaries, "binary": binaries, "binaries": binaries,
+	"semi": unsupported, "semis": unsupported, "semi-continuous": unsupported, "sos": unsupported, "pwl": unsupported, "pwlobj": unsupported,
+	"lazy constraints": unsupported, "user cuts": unsupported, "general constraints": unsupported, "scenario": unsupported,
+}
+
+type reader struct {
+	linear.Program
+	// The scanner parses numbers and keeps the error.
+	scan.Scanner
+	lexer      lexer
+	now, ahead token
+	relax      bool
+	columns    map[string]int
+	hasLower   []bool
+}
+
+// Read reads a file. Its variables are in the order in which they are first met.
+func Read(text string, relax bool) (*instance.File, error) {
+	r := &reader{lexer: lexer{rest: text, line: 1}, relax: relax, columns: make(map[string]int)}
+	r.advance()
+	r.advance()
+	r.readObjective()
+	for r.Err == nil && r.readSection() {
+	}
+	if r.Err != nil {
+		return nil, r.Err
+	}
+	for j, c := range r.Columns {
+		if c.Upper < 0 && !r.hasLower[j] {
+			r.Warnf("the variable %s has a negative upper bound, and its lower bound is still 0", scan.Quote(c.Name))
+		}
+	}
+	return r.Finish()
+}
+
+// advance returns the current token and moves on.
+func (r *reader) advance() (passed token) {
+	passed, r.now, r.ahead = r.now, r.ahead, r.lexer.next()
+	r.Number = passed.line
+	return passed
+}
+
+func (r *reader) accept(kind byte) bool {
+	if r.now.kind != kind {
+		return false
+	}
+	r.advance()
+	return true
+}
+
+func (r *reader) expected(what string) {
+	r.Number = r.now.line
+	r.Failf("expected %s, but found %s", what, r.now)
+}
+
+// keyword returns the section that starts here, and its number of tokens. A
+// keyword starts a line; before a colon, a relation or "free" it is a name.
+func (r *reader) keyword() (s section, name string, tokens int) {
+	const longest = len("generals")
+	if !r.now.first || r.now.kind != word || len(r.now.text) > longest {
+		return noSection, "", 0
+	}
+	name = strings.ToLower(r.now.text)
+	if next := r.ahead; !next.first {
+		switch two := name + " " + strings.ToLower(next.text); {
+		case next.kind == word && keywords[two] != noSection:
+			return keywords[two], two, 2
+		case name == "semi" && next.kind == '-':
+			return unsupported, "semi-continuous", 3
+		case next.kind == ':' && keywords[name] != minimize && keywords[name] != maximize,
+			next.kind == ':' && len(r.Constraints)+len(r.Columns) > 0, next.isRelation(), next.is("free"):
+			return noSection, "", 0
+		}
+	}
+	return keywords[name], name, 1
+}
+
+// open moves past a keyword, if there is one.
+func (r *reader) open() (section, string) {
+	s, name, tokens := r.keyword()
+	for ; s != noSection && tokens > 0; tokens-- {
+		r.advance()
+	}
+	return s, name
+}
+
+// inSection reports whether the current section goes on.
+func (r *reader) inSection() bool {
+	s, _, _ := r.keyword()
+	return s == noSection && r.now.kind != endOfText && r.Err == nil
+}
+
+func (r *reader) readSection() (more bool) {
+	s, name := r.open()
+	switch s {
+	case noSection:
+		if r.now.kind == endOfText {
+			r.Failf("the file ends without End, so it may be cut short")
+		}
+		r.expected("a sign, or a section such as Subject To")
+	case end:
+		if r.now.kind != endOfText {
+			r.expected("nothing after End")
+		}
+		return false
+	case minimize, maximize:
+		r.Failf("there is a second objective")
+	case constraints:
+		r.accept(':')
+	}
+	for r.inSection() {
+		switch s {
+		case constraints:
+			r.readConstraint()
+		case bounds:
+			r.readBound()
+		case unsupported:
+			r.Failf("the section %s is not supported", scan.Quote(name))
+		default:
+			r.readInteger(s == binaries)
+		}
+	}
+	return true
+}
+
+func (r *reader) readObjective() {
+	s, _, _ := r.keyword()
+	if s != minimize && s != maximize {
+		r.expected("Minimize or Maximize")
+		return
+	}
+	r.advance()
+	if r.now.is("multi") && r.ahead.kind == '-' {
+		r.Failf("the section \"multi-objectives\" is not supported")
+	}
+	r.accept(':')
+	r.label()
+	e := r.readExpression()
+	r.Maximize, r.Objective = s == maximize, e.Affine
+	for k, value := range e.squares.Value {
+		r.Quadratic.Add(e.squares.Row[k], e.squares.Col[k], 2*value)
+	}
+}
+
+func (r *reader) label() (name string) {
+	if (r.now.kind == word || r.now.kind == numeral) && r.ahead.kind == ':' {
+		name = r.advance().text
+		r.advance()
+	}
+	return name
+}
+
+func (r *reader) readConstraint() {
+	i := len(r.Constraints)
+	c := linear.Range{Name: r.label(), Lower: math.Inf(-1), Upper: math.Inf(1)}
+	if c.Name == "" {
+		c.Name = fmt.Sprint("c", i+1)
+	}
+	before := r.readLeftSide(&c)
+	e := r.readExpression()
+	if before == 0 || r.now.isRelation() {
+		r.readRightSide(&c, before)
+	}
+	r.endStatement()
+	c.Lower, c.Upper = c.Lower-e.Constant, c.Upper-e.Constant
+	r.Constraints = append(r.Constraints, c)
+	for k, j := range e.Index {
+		r.Entries.Add(i, j, e.Value[k])
+	}
+	if len(e.squares.Value) > 0 {
+		*r.SquaresOf(i) = e.squares
+	}
+}
+
+// endStatement keeps what follows a right side from being read as the start of another statement.
+func (r *reader) endStatement() {
+	switch {
+	case r.now.first || r.now.kind == endOfText || r.ahead.kind == ':':
+	case r.now.kind == '-' && r.ahead.kind == '>':
+		r.Failf("indicator constraints are not supported")
+	default:
+		r.expected("a new line, as a right side is one number")
+	}
+}
+
+func (r *reader) readInteger(binary bool) {
+	j := r.readVariable()
+	if r.Err != nil {
+		return
+	}
+	c := &r.Columns[j]
+	if !r.relax {
+		r.Check(instance.IntegerError(c.Name))
+	}
+	if binary {
+		c.Lower, c.Upper = max(c.Lower, 0), min(c.Upper, 1)
+	}
+}

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"strings"
+	"unsafe"
 
 	"github.com/nappe-solver/nappe"
 	"github.com/nappe-solver/nappe/format/internal/cbf"
@@ -85,15 +86,12 @@ func Read(r io.Reader, name string, options *Options) (*File, error) {
 }
 
 func read(r io.Reader, name string, o Options) (*File, error) {
-	plain, err := textio.Decompress(r)
+	bytes, notes, err := textio.Load(r, o.Encoding)
 	if err != nil {
 		return nil, err
 	}
-	bytes, notes, err := textio.ReadText(plain, o.Encoding)
-	if err != nil {
-		return nil, err
-	}
-	text, format := string(bytes), strings.ToLower(o.Format)
+	// Nothing else holds the bytes, so they need no copy.
+	text, format := unsafe.String(unsafe.SliceData(bytes), len(bytes)), strings.ToLower(o.Format)
 	if strings.TrimSpace(text) == "" {
 		return nil, fmt.Errorf("the file is empty")
 	}
@@ -131,11 +129,11 @@ func OfName(name string) string {
 }
 
 // openings match the first line that is not a comment in any of the formats.
-var openings = map[string]*regexp.Regexp{
-	"mps":  regexp.MustCompile(`(?i)^(NAME|ROWS|OBJSENSE)\b`),
-	"lp":   regexp.MustCompile(`(?i)^(min|max)(imi[sz]e|imum)?\b`),
-	"cbf":  regexp.MustCompile(`(?i)^VER$`),
-	"sdpa": regexp.MustCompile(`^\+?\d+\s*($|[=a-zA-Z(])`),
+var openings = map[string]string{
+	"mps":  `(?i)^(NAME|ROWS|OBJSENSE)\b`,
+	"lp":   `(?i)^(min|max)(imi[sz]e|imum)?\b`,
+	"cbf":  `(?i)^VER$`,
+	"sdpa": `^\+?\d+\s*($|[=a-zA-Z(])`,
 }
 
 func ofContent(text string) string {
@@ -144,7 +142,7 @@ func ofContent(text string) string {
 			continue
 		}
 		for format, opening := range openings {
-			if opening.MatchString(line) {
+			if regexp.MustCompile(opening).MatchString(line) {
 				return format
 			}
 		}

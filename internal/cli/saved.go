@@ -48,11 +48,7 @@ func readSolution(path string) (*savedSolution, error) {
 		return nil, pathError.Err
 	}
 	defer func() { _ = file.Close() }()
-	plain, err := textio.Decompress(file)
-	if err != nil {
-		return nil, err
-	}
-	text, _, err := textio.ReadText(plain, "")
+	text, _, err := textio.Load(file, "")
 	if err != nil {
 		return nil, err
 	}

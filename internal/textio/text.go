@@ -5,7 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
+	"io/fs"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
@@ -25,10 +25,44 @@ const (
 	textCopies = 4
 )
 
+// Load is Decompress and then ReadText. It refuses at once a file that is larger than memory allows.
+func Load(r io.Reader, named string) (text []byte, notes []string, err error) {
+	// Numbers as text shrink about this much. Room that stays unused is never touched, and costs nothing.
+	const usualExpansion = 8
+	size := sizeOf(r)
+	if err := machine.Fit("reading the file", textCopies*float64(size)); err != nil {
+		return nil, nil, err
+	}
+	if r, err = Decompress(r); err != nil {
+		return nil, nil, err
+	}
+	if _, compressed := r.(*expansion); compressed {
+		size = min(usualExpansion*size, FreeExpansion)
+	}
+	return readText(r, named, int(size))
+}
+
+// sizeOf returns the bytes that r holds, or 0 if it does not say.
+func sizeOf(r io.Reader) int64 {
+	switch r := r.(type) {
+	case interface{ Len() int }:
+		return int64(r.Len())
+	case fs.File:
+		if info, err := r.Stat(); err == nil && info.Mode().IsRegular() {
+			return info.Size()
+		}
+	}
+	return 0
+}
+
 // ReadText returns all of r as UTF-8 with LF line ends and no byte-order mark.
 // The encoding is found from the content unless it is named. The notes say what was assumed.
 func ReadText(r io.Reader, named string) (text []byte, notes []string, err error) {
-	if text, err = readAll(r); err != nil {
+	return readText(r, named, 0)
+}
+
+func readText(r io.Reader, named string, expected int) (text []byte, notes []string, err error) {
+	if text, err = readAll(r, expected); err != nil {
 		return nil, nil, err
 	}
 	from, note, err := findEncoding(text, named)
@@ -51,14 +85,14 @@ func ReadText(r io.Reader, named string) (text []byte, notes []string, err error
 	return unifyLineEnds(text), notes, nil
 }
 
-func readAll(r io.Reader) ([]byte, error) {
-	text, lineStart := make([]byte, 0, 1<<16), 0
+func readAll(r io.Reader, expected int) ([]byte, error) {
+	text, lineStart := make([]byte, 0, expected+bytes.MinRead), 0
 	for {
 		if len(text) == cap(text) {
 			if err := machine.Fit("reading the file", textCopies*float64(len(text))); err != nil {
 				return nil, err
 			}
-			text = slices.Grow(text, len(text))
+			text = append(make([]byte, 0, 2*len(text)), text...)
 		}
 		n, err := r.Read(text[len(text):min(cap(text), len(text)+MaxLine/16)])
 		fresh := text[len(text) : len(text)+n]

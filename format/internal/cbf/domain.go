@@ -21,7 +21,7 @@ func (r *reader) readDomains() (domains []domain, total int) {
 	stated, count := r.count(head[0]), r.count(head[1])
 	r.repeat(count, 2, func(f []string) {
 		d := r.readDomain(strings.ToUpper(f[0]), r.count(f[1]))
-		domains, total = append(domains, d), total+d.size
+		domains, total = instance.Append(domains, d), total+d.size
 	})
 	if total != stated {
 		r.Failf("the cones have %d entries in all, but the section states %d", total, stated)
@@ -65,23 +65,25 @@ func (r *reader) readDomain(kind string, size int) domain {
 // build makes the cones in the order of VAR, CON, PSDVAR and PSDCON.
 func (r *reader) build() (*instance.File, error) {
 	n := r.scalars + r.entriesOfMatrices
-	for _, numbers := range [...][]int{r.byRow.Row, r.Objective.Index} {
-		for k, j := range numbers {
-			if numbers[k] = r.scalars + j; j < 0 {
-				numbers[k] = ^j
-			}
-		}
-	}
-	r.byRow.Rows, r.byRow.Cols = n, r.rows
-	byRow, err := r.byRow.Compress()
-	if err != nil {
+	if err := instance.Fit(float64(n + r.rows)); err != nil {
 		return nil, err
 	}
-	constants := make([]float64, r.rows)
-	for k, i := range r.constants.Row {
-		constants[i] += r.constants.Value[k]
+	for k, e := range r.byRow {
+		r.byRow[k].Row = int32(r.place(int(e.Row)))
 	}
-	r.addDomains(r.variables, instance.Variable)
+	for k, j := range r.Objective.Index {
+		r.Objective.Index[k] = r.place(j)
+	}
+	byRow, constants := r.byRow.Compress(n, r.rows), make([]float64, r.rows)
+	for _, e := range r.constants {
+		constants[e.Row] += e.Value
+	}
+	r.makeRoom(byRow.Start)
+	numbers, one := make([]int, r.scalars), []float64{1}
+	r.addDomains(r.variables, func(j int) instance.Affine {
+		numbers[j] = j
+		return instance.Affine{Index: numbers[j : j+1], Value: one}
+	})
 	r.addDomains(r.constraints, func(i int) instance.Affine {
 		index, values := byRow.Column(i)
 		return instance.Affine{Index: index, Value: values, Constant: constants[i]}
@@ -93,6 +95,25 @@ func (r *reader) build() (*instance.File, error) {
 		}
 	}
 	return r.Finish(n)
+}
+
+// place returns where a complemented scalar or an entry of the PSD variables is in x.
+func (r *reader) place(j int) int {
+	if j < 0 {
+		return ^j
+	}
+	return r.scalars + j
+}
+
+// makeRoom is exact but for free variables, and for the two rows that a rotated cone mixes.
+func (r *reader) makeRoom(start []int) {
+	at, equalityEntries := 0, 0
+	for _, d := range r.constraints {
+		if at += d.size; d.kind == "L=" {
+			equalityEntries += start[at] - start[at-d.size]
+		}
+	}
+	r.Expect(r.scalars+r.rows, r.scalars+start[at]-equalityEntries, equalityEntries)
 }
 
 func (r *reader) addDomains(domains []domain, function func(int) instance.Affine) {

@@ -4,11 +4,9 @@ package cbf
 import (
 	"strings"
 
-	"github.com/nappe-solver/nappe/cone"
 	"github.com/nappe-solver/nappe/format/internal/instance"
 	"github.com/nappe-solver/nappe/format/internal/scan"
 	"github.com/nappe-solver/nappe/internal/svec"
-	"github.com/nappe-solver/nappe/linalg"
 )
 
 const maxVersion = 4
@@ -29,9 +27,8 @@ type reader struct {
 	lmis              []int
 
 	// byRow has a column for each constraint. Its rows are variables, the scalars' complemented.
-	byRow     linalg.Triplets
-	constants linalg.Triplets
-	terms     [][]instance.Term
+	byRow, constants instance.Entries
+	terms            [][]instance.Term
 }
 
 // Read reads a file. Its variables are the scalars, and then the lower triangle of each PSD variable.
@@ -83,7 +80,7 @@ func (r *reader) sections() map[string]func() {
 		"OBJBCOORD": func() { r.Objective.Constant = r.Float(r.line(1)[0]) },
 		"OBJACOORD": r.list(2, func(f []string) { r.addCost(r.scalar(f[0]), r.Float(f[1])) }),
 		"OBJFCOORD": r.list(4, func(f []string) { r.addCost(r.matrixTerm(f)) }),
-		"ACOORD":    r.list(3, func(f []string) { r.byRow.Add(r.scalar(f[1]), r.row(f[0]), r.Float(f[2])) }),
+		"ACOORD":    r.readCoefficients,
 		"BCOORD":    r.list(2, func(f []string) { r.constants.Add(r.row(f[0]), 0, r.Float(f[1])) }),
 		"FCOORD": r.list(5, func(f []string) {
 			j, value := r.matrixTerm(f[1:])
@@ -122,8 +119,18 @@ func (r *reader) repeat(count, fields int, read func([]string)) {
 
 // list returns the reader of a count and that many lines.
 func (r *reader) list(fields int, read func([]string)) func() {
-	return func() { r.repeat(r.Int("count", r.line(1)[0], 0, 1<<31-1), fields, read) }
+	return func() { r.repeat(r.length(), fields, read) }
 }
+
+func (r *reader) readCoefficients() {
+	// No count makes room for more lines than the text could hold.
+	const shortestLine = len("0 0 1\n")
+	count := r.length()
+	r.byRow = instance.Reserve(r.byRow, min(count, r.Left()/shortestLine))
+	r.repeat(count, 3, func(f []string) { r.byRow.Add(r.scalar(f[1]), r.row(f[0]), r.Float(f[2])) })
+}
+
+func (r *reader) length() int { return r.Int("count", r.line(1)[0], 0, 1<<31-1) }
 
 func (r *reader) readSense() {
 	word := strings.ToUpper(r.line(1)[0])
@@ -164,9 +171,9 @@ func (r *reader) addCost(j int, value float64) {
 	r.Objective.Index, r.Objective.Value = append(r.Objective.Index, j), append(r.Objective.Value, value)
 }
 
-func (r *reader) entry(f []string, order int) cone.Entry {
-	i, j := r.Int("row", f[0], 0, order-1), r.Int("column", f[1], 0, order-1)
-	return cone.Entry{Row: max(i, j), Col: min(i, j)}
+// term reads a row, a column and a value.
+func (r *reader) term(f []string, order, variable int) instance.Term {
+	return instance.NewTerm(r.Int("row", f[0], 0, order-1), r.Int("column", f[1], 0, order-1), variable, r.Float(f[2]))
 }
 
 // matrixTerm reads a PSD variable, an entry and a value. An entry off the diagonal counts twice in a trace.
@@ -175,15 +182,15 @@ func (r *reader) matrixTerm(f []string) (j int, value float64) {
 	if r.Err != nil {
 		return 0, 0
 	}
-	at := r.entry(f[1:], r.matrices[k])
-	if value = r.Float(f[3]); at.Row != at.Col {
+	at := r.term(f[1:], r.matrices[k], 0)
+	if value = at.Value; at.Row != at.Col {
 		value *= 2
 	}
-	return r.offsets[k] + svec.Index(r.matrices[k], at.Row, at.Col), value
+	return r.offsets[k] + svec.Index(r.matrices[k], int(at.Row), int(at.Col)), value
 }
 
 func (r *reader) addTerm(lmi string, variable int, f []string) {
 	if k := r.Int("PSD constraint", lmi, 0, len(r.lmis)-1); r.Err == nil {
-		r.terms[k] = append(r.terms[k], instance.Term{Entry: r.entry(f, r.lmis[k]), Variable: variable, Value: r.Float(f[2])})
+		r.terms[k] = instance.Append(r.terms[k], r.term(f, r.lmis[k], variable))
 	}
 }

@@ -8,11 +8,8 @@ import (
 
 	"github.com/nappe-solver/nappe"
 	"github.com/nappe-solver/nappe/cone"
-	"github.com/nappe-solver/nappe/internal/chordal"
 	"github.com/nappe-solver/nappe/internal/kernel"
 	"github.com/nappe-solver/nappe/internal/machine"
-	"github.com/nappe-solver/nappe/internal/svec"
-	"github.com/nappe-solver/nappe/linalg"
 )
 
 // File is format.File, which documents it.
@@ -66,9 +63,9 @@ type Builder struct {
 	File
 	// Objective and Quadratic, which is P with both triangles, are in the file's own sense.
 	Objective Affine
-	Quadratic linalg.Triplets
+	Quadratic Entries
 
-	g, a  linalg.Triplets
+	g, a  Entries
 	h, b  []float64
 	cones []cone.Cone
 }
@@ -83,12 +80,17 @@ func (b *Builder) Warnf(format string, args ...any) {
 	}
 }
 
+// Expect makes room for so many more rows and entries of G, and entries of A.
+func (b *Builder) Expect(rows, entries, equalityEntries int) {
+	b.h, b.g, b.a = Reserve(b.h, rows), Reserve(b.g, entries), Reserve(b.a, equalityEntries)
+}
+
 // Zero adds the constraint f = 0.
 func (b *Builder) Zero(f Affine) {
 	for k, j := range f.Index {
 		b.a.Add(len(b.b), j, f.Value[k])
 	}
-	b.b = append(b.b, 0-f.Constant)
+	b.b = Append(b.b, 0-f.Constant)
 }
 
 // Row adds factor·f as the next entry of s, for the cone that Close then names.
@@ -96,7 +98,7 @@ func (b *Builder) Row(factor float64, f Affine) {
 	for k, j := range f.Index {
 		b.g.Add(len(b.h), j, -factor*f.Value[k])
 	}
-	b.h = append(b.h, factor*f.Constant+0)
+	b.h = Append(b.h, factor*f.Constant+0)
 }
 
 // Close ends the rows of a cone. Orthants in a row become one.
@@ -105,7 +107,7 @@ func (b *Builder) Close(c cone.Cone) {
 	if last >= 0 && c.Kind() == cone.KindNonnegative && b.cones[last].Kind() == cone.KindNonnegative {
 		b.cones[last] = cone.Nonnegative(b.cones[last].Dim() + c.Dim())
 	} else {
-		b.cones = append(b.cones, c)
+		b.cones = Append(b.cones, c)
 	}
 }
 
@@ -120,86 +122,44 @@ func (b *Builder) Cone(c cone.Cone, fs ...Affine) {
 // Rotated adds 2·f₀·f₁ ≥ ‖the rest‖² with f₀, f₁ ≥ 0.
 func (b *Builder) Rotated(fs ...Affine) {
 	const half = math.Sqrt2 / 2
-	b.Row(1, Sum(half, fs[0], half, fs[1]))
-	b.Row(1, Sum(half, fs[0], -half, fs[1]))
+	for _, second := range [...]float64{half, -half} {
+		for k, j := range fs[1].Index {
+			b.g.Add(len(b.h), j, -second*fs[1].Value[k])
+		}
+		b.Row(half, fs[0])
+		b.h[len(b.h)-1] += second * fs[1].Constant
+	}
 	b.Cone(cone.SecondOrder(len(fs)), fs[2:]...)
 }
 
 // NameRows gives the name to each row of G that has none yet.
 func (b *Builder) NameRows(name string) {
 	for len(b.Rows) < len(b.h) {
-		b.Rows, b.AtLeast = append(b.Rows, name), append(b.AtLeast, false)
+		b.Rows, b.AtLeast = Append(b.Rows, name), Append(b.AtLeast, false)
 	}
-}
-
-// Term is Value·x[Variable] at an entry of a symmetric matrix and its mirror
-// image, or the constant Value there if Variable is negative.
-type Term struct {
-	cone.Entry
-	Variable int
-	Value    float64
-}
-
-// LMI adds the constraint that a sum of terms is positive semidefinite. A large
-// sparse one takes rows only for a chordal pattern that covers its terms.
-func (b *Builder) LMI(order int, terms []Term) error {
-	// A whole cone of this order has 80,000 rows, which cost little beside its factorisations.
-	const wholeOrder = 400
-	c, place := cone.PSD(order), func(e cone.Entry) int { return svec.Index(order, e.Row, e.Col) }
-	if err := Fit(float64(len(b.h) + order)); err != nil {
-		return err
-	}
-	if order > wholeOrder && len(terms) < svec.Len(order)/4 {
-		entries := make([]cone.Entry, len(terms))
-		for k, t := range terms {
-			entries[k] = t.Entry
-		}
-		if pattern := chordal.Extend(order, entries, min(svec.Len(order)/2, MaxSize)); pattern != nil {
-			c, place = cone.PSDOnPattern(order, pattern), func(e cone.Entry) int { return chordal.Find(pattern, e) }
-		}
-	}
-	first := len(b.h)
-	if err := Fit(float64(first + c.Dim())); err != nil {
-		return err
-	}
-	b.h = append(b.h, make([]float64, c.Dim())...)
-	for _, t := range terms {
-		row, value := first+place(t.Entry), t.Value
-		if t.Row != t.Col {
-			value *= math.Sqrt2
-		}
-		if t.Variable < 0 {
-			b.h[row] += value
-		} else {
-			b.g.Add(row, t.Variable, -value)
-		}
-	}
-	b.Close(c)
-	return nil
 }
 
 // Finish returns the file, which has n variables.
-func (b *Builder) Finish(n int) (f *File, err error) {
+func (b *Builder) Finish(n int) (*File, error) {
+	if err := Fit(float64(n + len(b.h) + len(b.b))); err != nil {
+		return nil, err
+	}
 	p := &nappe.Problem{C: make([]float64, n), Constant: b.Objective.Constant, H: b.h, B: b.b, Cones: b.cones}
 	for k, j := range b.Objective.Index {
 		p.C[j] += b.Objective.Value[k]
 	}
 	if b.Maximize {
 		kernel.Scale(-1, p.C)
-		kernel.Scale(-1, b.Quadratic.Value)
+		for k := range b.Quadratic {
+			b.Quadratic[k].Value *= -1
+		}
 		p.Constant = -p.Constant
 	}
-	compress := func(t *linalg.Triplets, rows int) (m *linalg.Sparse) {
-		if t.Rows, t.Cols = rows, n; err == nil {
-			m, err = t.Compress()
-		}
-		return m
-	}
-	p.G, p.A = compress(&b.g, len(b.h)), compress(&b.a, len(b.b))
-	if len(b.Quadratic.Value) > 0 {
-		p.P = compress(&b.Quadratic, n)
+	p.G, p.A = b.g.Compress(len(b.h), n), b.a.Compress(len(b.b), n)
+	if len(b.Quadratic) > 0 {
+		p.P = b.Quadratic.Compress(n, n)
 	}
 	file := b.File
 	file.Problem = p
-	return &file, err
+	return &file, nil
 }

@@ -8,7 +8,6 @@ import (
 
 	"github.com/nappe-solver/nappe/cone"
 	"github.com/nappe-solver/nappe/format/internal/instance"
-	"github.com/nappe-solver/nappe/linalg"
 )
 
 // Infinite is the size from which a bound is no bound.
@@ -32,19 +31,20 @@ type Cone struct {
 type Program struct {
 	instance.Builder
 	Constraints, Columns []Range
-	Entries              linalg.Triplets
+	// ByRow has a column for each constraint.
+	ByRow instance.Entries
 	// Squares holds Q, with both triangles, for each row that has a term x'Qx.
-	Squares map[int]*linalg.Triplets
+	Squares map[int]*instance.Entries
 	Cones   []Cone
 }
 
 // SquaresOf returns Q of a row, which it adds if need be.
-func (p *Program) SquaresOf(row int) *linalg.Triplets {
+func (p *Program) SquaresOf(row int) *instance.Entries {
 	if p.Squares == nil {
-		p.Squares = make(map[int]*linalg.Triplets)
+		p.Squares = make(map[int]*instance.Entries)
 	}
 	if p.Squares[row] == nil {
-		p.Squares[row] = new(linalg.Triplets)
+		p.Squares[row] = new(instance.Entries)
 	}
 	return p.Squares[row]
 }
@@ -52,12 +52,9 @@ func (p *Program) SquaresOf(row int) *linalg.Triplets {
 // Finish returns the cone program. Its rows of G are those of the constraints,
 // then the bounds, and then the cones.
 func (p *Program) Finish() (*instance.File, error) {
-	p.Entries.Row, p.Entries.Col = p.Entries.Col, p.Entries.Row
-	p.Entries.Rows, p.Entries.Cols = len(p.Columns), len(p.Constraints)
-	byRow, err := p.Entries.Compress()
-	if err != nil {
-		return nil, err
-	}
+	var err error
+	byRow := p.ByRow.Compress(len(p.Columns), len(p.Constraints))
+	p.makeRoom(byRow.Start)
 	row := func(i int) (f instance.Affine) {
 		f.Index, f.Value = byRow.Column(i)
 		return f
@@ -84,6 +81,20 @@ func (p *Program) Finish() (*instance.File, error) {
 	}
 	p.addCones()
 	return p.Builder.Finish(len(p.Columns))
+}
+
+// makeRoom counts the entries of the linear constraints, and allows each column a bound.
+func (p *Program) makeRoom(start []int) {
+	rows, entries, equalityEntries := len(p.Columns), len(p.Columns), 0
+	for i, r := range p.Constraints {
+		if count := start[i+1] - start[i]; r.Lower == r.Upper {
+			equalityEntries += count
+		} else {
+			rows, entries = rows+1, entries+count
+		}
+	}
+	p.Expect(rows, entries, equalityEntries)
+	p.Variables = make([]string, 0, len(p.Columns))
 }
 
 func (p *Program) addRange(r Range, f instance.Affine, isColumn bool) error {

@@ -12,11 +12,10 @@ import (
 	"github.com/nappe-solver/nappe/internal/kernel"
 	"github.com/nappe-solver/nappe/internal/machine"
 	"github.com/nappe-solver/nappe/internal/spectral"
-	"github.com/nappe-solver/nappe/linalg"
 )
 
 // addQuadratic adds a one-sided constraint on f + x'Qx as a second-order cone.
-func (p *Program) addQuadratic(r Range, f instance.Affine, q *linalg.Triplets) error {
+func (p *Program) addQuadratic(r Range, f instance.Affine, q *instance.Entries) error {
 	sign, bound := 1.0, r.Upper
 	switch below, above := r.Lower > -Infinite, r.Upper < Infinite; {
 	case below && above:
@@ -30,7 +29,7 @@ func (p *Program) addQuadratic(r Range, f instance.Affine, q *linalg.Triplets) e
 	room := instance.Sum(sign, instance.Affine{Constant: bound}, -sign, f)
 	constant := kernel.MaxAbs(room.Value) == 0
 	var squares, heads []instance.Affine
-	for _, part := range connectedParts(q, sign) {
+	for _, part := range connectedParts(*q, sign) {
 		if head := p.headOf(part); head != nil && heads == nil && constant && room.Constant <= 0 {
 			heads = head
 			continue
@@ -61,10 +60,10 @@ func (p *Program) addQuadratic(r Range, f instance.Affine, q *linalg.Triplets) e
 // part is a diagonal block of Q: its variables, and its entries by their places in that list.
 type part struct {
 	variables []int
-	entries   linalg.Triplets
+	entries   instance.Entries
 }
 
-func connectedParts(q *linalg.Triplets, sign float64) (parts []*part) {
+func connectedParts(q instance.Entries, sign float64) (parts []*part) {
 	leader := make(map[int]int)
 	find := func(j int) int {
 		if _, known := leader[j]; !known {
@@ -75,9 +74,9 @@ func connectedParts(q *linalg.Triplets, sign float64) (parts []*part) {
 		}
 		return j
 	}
-	for k, i := range q.Row {
-		other := find(q.Col[k])
-		leader[find(i)] = other
+	for _, e := range q {
+		other := find(int(e.Col))
+		leader[find(int(e.Row))] = other
 	}
 	partOf, place := make(map[int]*part), make(map[int]int)
 	for _, j := range slices.Sorted(maps.Keys(leader)) {
@@ -88,16 +87,16 @@ func connectedParts(q *linalg.Triplets, sign float64) (parts []*part) {
 		}
 		place[j], own.variables = len(own.variables), append(own.variables, j)
 	}
-	for k, i := range q.Row {
-		partOf[find(i)].entries.Add(place[i], place[q.Col[k]], sign*q.Value[k])
+	for _, e := range q {
+		partOf[find(int(e.Row))].entries.Add(place[int(e.Row)], place[int(e.Col)], sign*e.Value)
 	}
 	return parts
 }
 
 func (b *part) matrix() dense.Mat {
 	m := dense.NewMat(len(b.variables), len(b.variables))
-	for k, i := range b.entries.Row {
-		j, half := b.entries.Col[k], b.entries.Value[k]/2
+	for _, e := range b.entries {
+		i, j, half := int(e.Row), int(e.Col), e.Value/2
 		m.Data[i*m.Stride+j] += half
 		m.Data[j*m.Stride+i] += half
 	}

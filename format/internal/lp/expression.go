@@ -5,14 +5,12 @@ import (
 
 	"github.com/nappe-solver/nappe/format/internal/instance"
 	"github.com/nappe-solver/nappe/format/internal/linear"
-	"github.com/nappe-solver/nappe/internal/kernel"
-	"github.com/nappe-solver/nappe/linalg"
 )
 
 // expression is an affine function plus x'Qx, with both triangles of Q in squares.
 type expression struct {
 	instance.Affine
-	squares linalg.Triplets
+	squares instance.Entries
 }
 
 func (r *reader) readSigns() (sign float64, found bool) {
@@ -37,12 +35,13 @@ func (r *reader) readVariable() int {
 	if !known {
 		j = len(r.Columns)
 		r.columns[name], r.hasLower = j, append(r.hasLower, false)
-		r.Columns = append(r.Columns, linear.Range{Name: name, Upper: math.Inf(1)})
+		r.Columns = instance.Append(r.Columns, linear.Range{Name: name, Upper: math.Inf(1)})
 	}
 	return j
 }
 
-func (r *reader) readExpression() (e expression) {
+func (r *reader) readExpression(memory instance.Affine) (e expression) {
+	e.Index, e.Value = memory.Index[:0], memory.Value[:0]
 	for first := true; r.Err == nil; first = false {
 		value, signed := r.readSigns()
 		if !signed && !first {
@@ -70,8 +69,8 @@ func (r *reader) readExpression() (e expression) {
 }
 
 // readSquares reads what follows a [, with the divisor that may follow the ].
-func (r *reader) readSquares(q *linalg.Triplets, factor float64) {
-	from := len(q.Value)
+func (r *reader) readSquares(q *instance.Entries, factor float64) {
+	from := len(*q)
 	for first := true; r.Err == nil && !r.accept(']'); first = false {
 		value, signed := r.readSigns()
 		if !signed && !first {
@@ -97,5 +96,7 @@ func (r *reader) readSquares(q *linalg.Triplets, factor float64) {
 		}
 		factor /= 2
 	}
-	kernel.Scale(factor, q.Value[from:])
+	for k := from; k < len(*q); k++ {
+		(*q)[k].Value *= factor
+	}
 }

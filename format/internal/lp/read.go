@@ -46,6 +46,8 @@ type reader struct {
 	relax      bool
 	columns    map[string]int
 	hasLower   []bool
+	// scratch is the memory of the last constraint.
+	scratch instance.Affine
 }
 
 // Read reads a file. Its variables are in the order in which they are first met.
@@ -169,10 +171,10 @@ func (r *reader) readObjective() {
 	}
 	r.accept(':')
 	r.label()
-	e := r.readExpression()
+	e := r.readExpression(instance.Affine{})
 	r.Maximize, r.Objective = s == maximize, e.Affine
-	for k, value := range e.squares.Value {
-		r.Quadratic.Add(e.squares.Row[k], e.squares.Col[k], 2*value)
+	for _, square := range e.squares {
+		r.Quadratic.Add(int(square.Row), int(square.Col), 2*square.Value)
 	}
 }
 
@@ -191,17 +193,18 @@ func (r *reader) readConstraint() {
 		c.Name = fmt.Sprint("c", i+1)
 	}
 	before := r.readLeftSide(&c)
-	e := r.readExpression()
+	e := r.readExpression(r.scratch)
+	r.scratch = e.Affine
 	if before == 0 || r.now.isRelation() {
 		r.readRightSide(&c, before)
 	}
 	r.endStatement()
 	c.Lower, c.Upper = c.Lower-e.Constant, c.Upper-e.Constant
-	r.Constraints = append(r.Constraints, c)
+	r.Constraints = instance.Append(r.Constraints, c)
 	for k, j := range e.Index {
-		r.Entries.Add(i, j, e.Value[k])
+		r.ByRow.Add(j, i, e.Value[k])
 	}
-	if len(e.squares.Value) > 0 {
+	if len(e.squares) > 0 {
 		*r.SquaresOf(i) = e.squares
 	}
 }

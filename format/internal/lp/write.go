@@ -38,6 +38,9 @@ func Write(out *emit.Writer, s *emit.Source) error {
 	for _, c := range w.Constraints {
 		w.writeConstraint(c)
 	}
+	if len(w.Constraints)+len(w.Groups) == 0 {
+		s.Notef("there are no constraints, and GLPK will not read such a file")
+	}
 	for _, c := range w.Groups {
 		w.writeCone(c)
 	}

@@ -16,6 +16,8 @@ type reader struct {
 	*scan.Scanner
 	linear.Program
 	fixed, relax bool
+	// remarks says that lines may end in a remark, which starts with $.
+	remarks bool
 
 	// section reads a line of the current section.
 	section       func(fields []string)
@@ -55,11 +57,17 @@ func Read(text string, relax bool) (*instance.File, error) {
 	return r.Finish()
 }
 
+// bytesPerEntry is the text that an entry takes in the fixed format.
+const bytesPerEntry = 30
+
 func readAs(text string, fixed, relax bool) *reader {
 	r := &reader{
 		Scanner: scan.New(text, "*", ""), fixed: fixed, relax: relax, objective: -1,
 		rows: make(map[string]int), columns: make(map[string]int), sets: make(map[string]string),
 	}
+	r.ByRow = make(instance.Entries, 0, len(text)/bytesPerEntry)
+	// PuLP states the sense only in a comment.
+	r.Maximize, r.remarks = strings.HasPrefix(text, "*SENSE:Max"), strings.Contains(text, "$")
 	r.section = func([]string) { r.Failf("%s comes before any section", scan.Quote(r.Line)) }
 	for r.Next() {
 		if r.Fields[0][0] == r.Line[0] && r.Line[0] > ' ' && r.open(strings.ToUpper(r.Fields[0]), r.Fields[1:]) {
@@ -92,6 +100,9 @@ func (r *reader) checkEnd() {
 var fixedSpans = [...][2]int{{1, 3}, {4, 12}, {14, 22}, {24, 36}, {39, 47}, {49, 61}}
 
 func (r *reader) dataFields() []string {
+	if r.remarks {
+		r.dropRemark()
+	}
 	if !r.fixed {
 		return r.Fields
 	}
@@ -114,17 +125,36 @@ func (r *reader) dataFields() []string {
 	return fields
 }
 
+func (r *reader) dropRemark() {
+	for k, field := range r.Fields {
+		if k < 2 || field[0] != '$' {
+			continue
+		}
+		_, isRow := r.rows[field]
+		if _, isColumn := r.columns[field]; !isRow && !isColumn {
+			at := 0
+			for _, kept := range r.Fields[:k] {
+				at += strings.Index(r.Line[at:], kept) + len(kept)
+			}
+			r.Fields, r.Line = r.Fields[:k], r.Line[:at]
+			return
+		}
+	}
+}
+
+var plainSections = map[string]func(*reader, []string){
+	"ROWS": (*reader).readRow, "COLUMNS": (*reader).readColumn, "RHS": (*reader).readRHS, "RANGES": (*reader).readRange, "BOUNDS": (*reader).readBound,
+}
+
 var unsupported = []string{"SOS", "SETS", "INDICATORS", "GENCONS", "PWLOBJ", "LAZYCONS", "USERCUTS", "BRANCH", "SCENARIOS"}
 
 // open starts a section, or reports that the line is data that is not indented.
 func (r *reader) open(word string, rest []string) bool {
-	plain := map[string]func([]string){
-		"ROWS": r.readRow, "COLUMNS": r.readColumn, "RHS": r.readRHS, "RANGES": r.readRange, "BOUNDS": r.readBound, "ENDATA": nil,
-	}
-	section, isPlain := plain[word]
-	switch {
+	switch section, isPlain := plainSections[word]; {
 	case isPlain && len(rest) == 0:
-		r.section = section
+		r.section = func(fields []string) { section(r, fields) }
+	case word == "ENDATA" && len(rest) == 0:
+		r.section = nil
 	case word == "NAME" && len(r.sides) == 0:
 		r.Name = strings.Join(rest, " ")
 	case (word == "OBJSENSE" || word == "OBJSENS") && len(rest) <= 1:
@@ -182,7 +212,7 @@ func (r *reader) readRow(fields []string) {
 		r.objective = len(r.sides)
 	}
 	r.rows[name], r.sides = len(r.sides), append(r.sides, side{kind: kind[0], extent: math.NaN()})
-	r.Constraints = append(r.Constraints, linear.Range{Name: name})
+	r.Constraints = instance.Append(r.Constraints, linear.Range{Name: name})
 }
 
 func (r *reader) find(names map[string]int, what, name string) int {
@@ -211,7 +241,7 @@ func (r *reader) readColumn(fields []string) {
 		if i, value := r.find(r.rows, "row", pair[0]), r.Float(pair[1]); i == r.objective {
 			r.Objective.Index, r.Objective.Value = append(r.Objective.Index, r.column), append(r.Objective.Value, value)
 		} else {
-			r.Entries.Add(i, r.column, value)
+			r.ByRow.Add(r.column, i, value)
 		}
 	}
 }
@@ -221,7 +251,7 @@ func (r *reader) meetColumn(name string) {
 	if !known {
 		j = len(r.Columns)
 		r.columns[name], r.hasLower = j, append(r.hasLower, false)
-		r.Columns = append(r.Columns, linear.Range{Name: name, Upper: math.Inf(1)})
+		r.Columns = instance.Append(r.Columns, linear.Range{Name: name, Upper: math.Inf(1)})
 	}
 	if r.column = j; r.integers && !r.relax {
 		r.Check(instance.IntegerError(name))

@@ -3,7 +3,6 @@ package scan
 
 import (
 	"fmt"
-	"math"
 	"strconv"
 	"strings"
 )
@@ -17,15 +16,17 @@ type Scanner struct {
 	Fields []string
 	Err    error
 
-	comments  string
-	separates [256]bool
+	comments, separates [256]bool
 }
 
 // New returns a scanner that skips the lines that start with one of comments,
 // and splits at white space and at each of separators.
 func New(text, comments, separators string) *Scanner {
-	s := &Scanner{rest: text, comments: comments}
-	for _, c := range []byte(" \t\f\v" + separators) {
+	s := &Scanner{rest: text}
+	for _, c := range []byte(comments) {
+		s.comments[c] = true
+	}
+	for _, c := range []byte(" \t\f\v\n" + separators) {
 		s.separates[c] = true
 	}
 	return s
@@ -34,27 +35,29 @@ func New(text, comments, separators string) *Scanner {
 // Next moves to the next line that has a field, and reports whether there is one.
 func (s *Scanner) Next() bool {
 	for s.Err == nil && s.rest != "" {
-		s.Line, s.rest, _ = strings.Cut(s.rest, "\n")
 		s.Number++
-		if s.Line != "" && strings.IndexByte(s.comments, s.Line[0]) < 0 && s.split() {
+		if s.split(); len(s.Fields) > 0 && !s.comments[s.Line[0]] {
 			return true
 		}
 	}
 	return false
 }
 
-func (s *Scanner) split() bool {
-	s.Fields = s.Fields[:0]
-	for line, at := s.Line, 0; at < len(line); at++ {
+// split takes a line and its fields in one pass.
+func (s *Scanner) split() {
+	text, fields, at := s.rest, s.Fields[:0], 0
+	for at < len(text) && text[at] != '\n' {
+		if s.separates[text[at]] {
+			at++
+			continue
+		}
 		from := at
-		for at < len(line) && !s.separates[line[at]] {
+		for at++; at < len(text) && !s.separates[text[at]]; {
 			at++
 		}
-		if at > from {
-			s.Fields = append(s.Fields, line[from:at])
-		}
+		fields = append(fields, text[from:at])
 	}
-	return len(s.Fields) > 0
+	s.Line, s.Fields, s.rest = text[:at], fields, text[min(at+1, len(text)):]
 }
 
 // Left returns the number of bytes not yet read.
@@ -82,42 +85,4 @@ func Quote(field string) string {
 		return strconv.Quote(strings.ToValidUTF8(field[:most], "")) + "…"
 	}
 	return strconv.Quote(field)
-}
-
-// Extended reads a number, which may have a Fortran D exponent or be infinite.
-func (s *Scanner) Extended(field string) float64 {
-	v, err := strconv.ParseFloat(field, 64)
-	if err != nil && !math.IsInf(v, 0) {
-		v, err = strconv.ParseFloat(strings.NewReplacer("D", "e", "d", "e").Replace(field), 64)
-	}
-	// Go alone would read hexadecimal and underscores.
-	if err != nil && !math.IsInf(v, 0) || math.IsNaN(v) || len(field) > 2 && strings.ContainsAny(field[1:3], "xX") {
-		s.Failf("%s is not a number", Quote(field))
-		return 0
-	}
-	return v
-}
-
-// Float reads a finite number.
-func (s *Scanner) Float(field string) float64 {
-	v := s.Extended(field)
-	if math.IsInf(v, 0) {
-		s.Failf("%s is not finite", Quote(field))
-		return 0
-	}
-	return v
-}
-
-// Int reads an integer from low to high. After an error it returns low.
-func (s *Scanner) Int(what, field string, low, high int) int {
-	v, err := strconv.Atoi(field)
-	switch {
-	case err == nil && v >= low && v <= high:
-		return v
-	case high < low:
-		s.Failf("the %s is %s, but none has been declared", what, Quote(field))
-	default:
-		s.Failf("the %s is %s, but must be a whole number from %d to %d", what, Quote(field), low, high)
-	}
-	return low
 }

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/nappe-solver/nappe/cone"
 	"github.com/nappe-solver/nappe/format/internal/instance"
 	"github.com/nappe-solver/nappe/format/internal/scan"
 )
@@ -33,10 +32,11 @@ func Read(text string, relax bool) (*instance.File, error) {
 		r.Objective.Index, r.Objective.Value = append(r.Objective.Index, len(r.Objective.Index)), append(r.Objective.Value, r.Float(field))
 	})
 	r.terms = make([][]instance.Term, len(r.orders))
-	for r.Next() {
+	entries := 0
+	for ; r.Next(); entries++ {
 		r.readEntry(n)
 	}
-	if _, integers, found := strings.Cut(text, "\n*INTEGER"); found && !relax && r.Err == nil {
+	if _, integers, found := strings.Cut(text, "*INTEGER"); found && !relax && r.Err == nil {
 		return nil, instance.IntegerError(strings.TrimPrefix(append(strings.Fields(integers[:min(len(integers), 40)]), "")[0], "*"))
 	}
 	if r.Err != nil {
@@ -45,6 +45,7 @@ func Read(text string, relax bool) (*instance.File, error) {
 	if !strings.HasSuffix(strings.TrimRight(text, " \t"), "\n") {
 		r.Warnf("line %d has no line end, so the file may be cut short", r.Number)
 	}
+	r.Expect(0, entries, 0)
 	for k, order := range r.orders {
 		if err := r.addBlock(order, r.terms[k]); err != nil {
 			return nil, err
@@ -88,8 +89,8 @@ func (r *reader) readEntry(n int) {
 	if matrix == 0 {
 		value = -value
 	}
-	t := instance.Term{Entry: cone.Entry{Row: max(i, j), Col: min(i, j)}, Variable: matrix - 1, Value: value}
-	r.upper, r.lower, r.terms[block] = r.upper || i < j, r.lower || i > j, append(r.terms[block], t)
+	t := instance.NewTerm(i, j, matrix-1, value)
+	r.upper, r.lower, r.terms[block] = r.upper || i < j, r.lower || i > j, instance.Append(r.terms[block], t)
 }
 
 func (r *reader) addBlock(order int, terms []instance.Term) error {
@@ -101,19 +102,7 @@ func (r *reader) addBlock(order int, terms []instance.Term) error {
 	if order > 0 {
 		return r.LMI(order, terms)
 	}
-	if err := instance.Fit(float64(-order)); err != nil {
-		return err
-	}
-	rows := make([]instance.Affine, -order)
-	for _, t := range terms {
-		if f := &rows[t.Row]; t.Variable < 0 {
-			f.Constant += t.Value
-		} else {
-			f.Index, f.Value = append(f.Index, t.Variable), append(f.Value, t.Value)
-		}
-	}
-	r.Cone(cone.Nonnegative(len(rows)), rows...)
-	return nil
+	return r.Diagonal(-order, terms)
 }
 
 // checkOnce refuses a file that lists both triangles, whose entries would count twice.

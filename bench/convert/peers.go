@@ -1,0 +1,152 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	_ "embed"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"slices"
+
+	"github.com/nappe-solver/nappe"
+	"github.com/nappe-solver/nappe/format"
+	"github.com/nappe-solver/nappe/internal/compare"
+	"github.com/nappe-solver/nappe/internal/textio"
+)
+
+//go:embed rewrite.py
+var rewriteScript string
+
+func (c *checker) run(program string, args ...string) ([]byte, error) {
+	command := exec.Command(program, args...)
+	command.Dir = c.folder
+	out, err := command.CombinedOutput()
+	if err != nil {
+		err = fmt.Errorf("%s: %w: %s", program, err, out[max(0, len(out)-300):])
+	}
+	return out, err
+}
+
+func (c *checker) peers() {
+	switch format.OfName(c.path) {
+	case "sdpa":
+		c.tally.add(c.path, "CSDP reads our SDPA", sameOutcome, c.csdp())
+	case "mps", "lp":
+		if isLinear(c.file.Problem) {
+			c.linearPeers()
+		}
+	}
+}
+
+// linearPeers has each program read one of our files and write another for us to read.
+func (c *checker) linearPeers() {
+	_, err := c.run(c.python, "-c", rewriteScript, "highs")
+	c.readBack("HiGHS reads our LP, writes MPS", c.file, "highs.mps", err)
+	c.readBack("HiGHS reads our MPS, writes LP", c.file, "highs.lp", err)
+	if c.file.Problem.P != nil {
+		return
+	}
+	// GLPK and PuLP drop the objective's constant, and GLPK's MPS has no sense.
+	plain, problem := *c.file, *c.file.Problem
+	plain.Problem, plain.Maximize, problem.Constant = &problem, false, 0
+	if err = c.write(&plain, "plain.mps"); err == nil {
+		err = c.write(&plain, "plain.lp")
+	}
+	if err != nil {
+		c.tally.add(c.path, "writing for GLPK and PuLP", failed, err)
+		return
+	}
+	c.glpk(&plain)
+	_, err = c.run(c.python, "-c", rewriteScript, "pulp")
+	c.readBack("PuLP writes LP", &plain, "pulp.lp", err)
+	c.readBack("PuLP writes MPS", &plain, "pulp.mps", err)
+}
+
+func (c *checker) glpk(plain *format.File) {
+	out, err := c.run("glpsol", "--check", "--freemps", "plain.mps", "--wlp", "glpk.lp")
+	if bytes.Contains(out, []byte("problem has no rows")) {
+		c.tally.add(c.path, "GLPK reads our MPS, writes LP", cannotHold, nil)
+		return
+	}
+	c.readBack("GLPK reads our MPS, writes LP", plain, "glpk.lp", err)
+	_, err = c.run("glpsol", "--check", "--lp", "plain.lp", "--wfreemps", "glpk.mps", "--wmps", "glpk-fixed.mps")
+	c.readBack("GLPK reads our LP, writes free MPS", plain, "glpk.mps", err)
+	c.readBack("GLPK reads our LP, writes fixed MPS", plain, "glpk-fixed.mps", err)
+}
+
+// readBack compares the data or, as programs add variables and drop tiny entries, the outcomes of two solves.
+func (c *checker) readBack(check string, want *format.File, name string, err error) {
+	// A number in fixed MPS has 12 characters.
+	const written = 1e-8
+	var got *format.File
+	if err == nil {
+		got, err = c.read(name)
+	}
+	if err != nil || compare.Files(want, got, written) == nil {
+		c.tally.add(c.path, check, sameData, err)
+		return
+	}
+	c.tally.add(c.path, check, sameOutcome, sameSolve(want, got))
+}
+
+func sameSolve(files ...*format.File) error {
+	const agreement = 1e-6
+	var statuses [2]nappe.Status
+	var objectives [2]float64
+	for k, f := range files {
+		r, err := nappe.Solve(context.Background(), f.Problem, &nappe.Options{Threads: 1})
+		if err != nil {
+			return err
+		}
+		statuses[k], objectives[k] = r.Status, f.Objective(r.Objective)
+	}
+	proved := slices.Contains([]nappe.Status{nappe.Optimal, nappe.PrimalInfeasible, nappe.DualInfeasible}, statuses[0])
+	if !proved || statuses[0] != statuses[1] || math.Abs(objectives[0]-objectives[1]) > agreement*(1+math.Abs(objectives[0])) {
+		return fmt.Errorf("the data differ, and the solves end %v at %v", statuses, objectives)
+	}
+	return nil
+}
+
+var csdpIterate = regexp.MustCompile(`(?m)^Iter:.*$`)
+
+// csdp compares CSDP's first iterates on our file with those on the original.
+func (c *checker) csdp() error {
+	// CSDP reads its parameters by position.
+	const parameters = "axtol=1e-8\natytol=1e-8\nobjtol=1e-8\npinftol=1e8\ndinftol=1e8\nmaxiter=2\nminstepfrac=0.9\nmaxstepfrac=0.97\n" +
+		"minstepp=1e-8\nminstepd=1e-8\nusexzgap=1\ntweakgap=0\naffine=0\nprintlevel=1\nperturbobj=1\nfastmode=0\n"
+	original, err := c.original()
+	for name, text := range map[string][]byte{"param.csdp": []byte(parameters), "original.sdpa": original} {
+		if err == nil {
+			err = os.WriteFile(filepath.Join(c.folder, name), text, 0o600)
+		}
+	}
+	if err != nil {
+		return err
+	}
+	// Its exit code only says that it stopped early.
+	theirs, _ := c.run("csdp", "original.sdpa")
+	ours, err := c.run("csdp", "ours.sdpa")
+	want, got := csdpIterate.FindAllString(string(theirs), -1), csdpIterate.FindAllString(string(ours), -1)
+	if len(got) == 0 || !slices.Equal(want, got) {
+		return fmt.Errorf("the iterates are %q, and on the original %q (%w)", got, want, err)
+	}
+	return nil
+}
+
+func (c *checker) original() ([]byte, error) {
+	file, err := os.Open(c.path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = file.Close() }()
+	plain, err := textio.Decompress(file)
+	if err != nil {
+		return nil, err
+	}
+	return io.ReadAll(plain)
+}

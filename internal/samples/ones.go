@@ -70,6 +70,13 @@ func (w withOnes) Outer(e *dense.Engine, dst dense.Mat, weights []float64) {
 	}
 }
 
+func (w withOnes) Moments(e *dense.Engine, sums, squares, center []float64) {
+	n, rows := len(center)-1, float64(TotalRows(w))
+	w.Matrix.Moments(e, sums[:n], squares[:n], center[:n])
+	offset := 1 - center[n]
+	sums[n], squares[n] = rows*offset, rows*offset*offset
+}
+
 func (w withOnes) Gather(dst dense.Mat, rows []int) {
 	w.Matrix.Gather(butLastColumn(dst), rows)
 	for k := range rows {

@@ -2,6 +2,7 @@ package samples
 
 import (
 	"github.com/nappe-solver/nappe/internal/dense"
+	"github.com/nappe-solver/nappe/internal/kernel"
 )
 
 // Source gives the rows of a dense matrix a panel at a time.
@@ -83,6 +84,20 @@ func (p panels) Outer(e *dense.Engine, dst dense.Mat, weights []float64) {
 		p.each(e, func(first int, panel dense.Mat) { x.View(first, 0, panel.Rows, cols).CopyFrom(panel) })
 	}
 	e.Syrk(dense.NoTrans, 1, x, weights, 0, dst)
+}
+
+func (p panels) Moments(e *dense.Engine, sums, squares, center []float64) {
+	clear(sums)
+	clear(squares)
+	offsets := make([]float64, len(center))
+	p.each(e, func(_ int, x dense.Mat) {
+		for i := range x.Rows {
+			kernel.Combine(offsets, 1, x.Row(i), -1, center)
+			kernel.Axpy(1, offsets, sums)
+			kernel.Mul(offsets, offsets, offsets)
+			kernel.Axpy(1, offsets, squares)
+		}
+	})
 }
 
 func (p panels) Gather(dst dense.Mat, rows []int) {

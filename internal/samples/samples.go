@@ -32,6 +32,9 @@ type Matrix interface {
 	// Outer sets the upper triangle of dst to X·diag(weights)·X' on this rank's
 	// rows. Columns of zero weight cost nothing, and nil weights are ones.
 	Outer(e *dense.Engine, dst dense.Mat, weights []float64)
+	// Moments sets sums and squares to each column's Σ(x − center) and
+	// Σ(x − center)², summed over the ranks.
+	Moments(e *dense.Engine, sums, squares, center []float64)
 	// Gather copies the listed rows to dst.
 	Gather(dst dense.Mat, rows []int)
 	Group
@@ -112,4 +115,12 @@ func checkDense(x dense.Mat) (Matrix, error) {
 // FirstNotFinite returns the index of the first entry that is NaN or infinite, or −1.
 func FirstNotFinite(v []float64) int {
 	return slices.IndexFunc(v, func(x float64) bool { return !(math.Abs(x) <= math.MaxFloat64) })
+}
+
+// Anywhere reports whether a condition holds on some rank.
+func Anywhere(g Group, holds bool) bool {
+	if holds {
+		return g.Max(1) > 0
+	}
+	return g.Max(0) > 0
 }

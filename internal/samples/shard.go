@@ -31,6 +31,12 @@ func (s *spread) Gram(e *dense.Engine, dst []dense.Mat, weights [][]float64) {
 	}
 }
 
+func (s *spread) Moments(e *dense.Engine, sums, squares, center []float64) {
+	s.Matrix.Moments(e, sums, squares, center)
+	s.group.Sum(sums)
+	s.group.Sum(squares)
+}
+
 // sumRows sums several slices over the ranks in one message.
 func (s *spread) sumRows(rows int, row func(int) []float64) {
 	s.packed = s.packed[:0]

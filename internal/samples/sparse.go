@@ -106,6 +106,18 @@ func scatter(dst []float64, index []int, values []float64) {
 	}
 }
 
+func (s *sparse) Moments(_ *dense.Engine, sums, squares, center []float64) {
+	for j, c := range center {
+		_, values := s.byColumn.Column(j)
+		zeros := float64(s.byColumn.Rows - len(values))
+		sums[j], squares[j] = -zeros*c, zeros*c*c
+		for _, v := range values {
+			sums[j] += v - c
+			squares[j] += (v - c) * (v - c)
+		}
+	}
+}
+
 func (s *sparse) Gather(dst dense.Mat, rows []int) {
 	dst.Zero()
 	for k, i := range rows {

@@ -6,8 +6,8 @@ import (
 	"github.com/nappe-solver/nappe"
 	"github.com/nappe-solver/nappe/internal/dense"
 	"github.com/nappe-solver/nappe/internal/kernel"
+	"github.com/nappe-solver/nappe/structured/internal/spd"
 	"github.com/nappe-solver/nappe/structured/svm/internal/crammer"
-	"github.com/nappe-solver/nappe/structured/svm/internal/spd"
 )
 
 // setExpansion completes the result, which has its intercepts, from the duals.

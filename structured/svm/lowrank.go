@@ -9,7 +9,7 @@ import (
 	"github.com/nappe-solver/nappe/internal/dense"
 	"github.com/nappe-solver/nappe/internal/machine"
 	"github.com/nappe-solver/nappe/internal/samples"
-	"github.com/nappe-solver/nappe/structured/svm/internal/spd"
+	"github.com/nappe-solver/nappe/structured/internal/spd"
 )
 
 // trainLowRank trains on Q ≈ R'R, as a linear model of the features R'.

@@ -12,8 +12,8 @@ import (
 	"github.com/nappe-solver/nappe/internal/machine"
 	"github.com/nappe-solver/nappe/internal/samples"
 	"github.com/nappe-solver/nappe/structured/internal/matrices"
+	"github.com/nappe-solver/nappe/structured/internal/spd"
 	"github.com/nappe-solver/nappe/structured/svm/internal/margin"
-	"github.com/nappe-solver/nappe/structured/svm/internal/spd"
 )
 
 // uncertainty returns the ellipsoids, less those that are points or have no

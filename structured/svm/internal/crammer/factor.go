@@ -4,7 +4,7 @@ import (
 	"github.com/nappe-solver/nappe/internal/dense"
 	"github.com/nappe-solver/nappe/internal/kernel"
 	"github.com/nappe-solver/nappe/internal/machine"
-	"github.com/nappe-solver/nappe/structured/svm/internal/spd"
+	"github.com/nappe-solver/nappe/structured/internal/spd"
 )
 
 // factor is the Cholesky factorisation of H, on the part where H is not the identity.

@@ -8,7 +8,7 @@ import (
 	"github.com/nappe-solver/nappe/internal/kernel"
 	"github.com/nappe-solver/nappe/internal/samples"
 	"github.com/nappe-solver/nappe/kkt"
-	"github.com/nappe-solver/nappe/structured/svm/internal/spd"
+	"github.com/nappe-solver/nappe/structured/internal/spd"
 )
 
 // Newton solves the Newton equations of a Problem. With a the diagonal of W⁻²

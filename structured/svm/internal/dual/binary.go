@@ -12,7 +12,7 @@ import (
 	"github.com/nappe-solver/nappe/internal/kernel"
 	"github.com/nappe-solver/nappe/kkt"
 	"github.com/nappe-solver/nappe/linalg"
-	"github.com/nappe-solver/nappe/structured/svm/internal/spd"
+	"github.com/nappe-solver/nappe/structured/internal/spd"
 )
 
 // Binary is the problem

@@ -7,7 +7,7 @@ import (
 	"github.com/nappe-solver/nappe/internal/dense"
 	"github.com/nappe-solver/nappe/internal/kernel"
 	"github.com/nappe-solver/nappe/kkt"
-	"github.com/nappe-solver/nappe/structured/svm/internal/spd"
+	"github.com/nappe-solver/nappe/structured/internal/spd"
 )
 
 // Newton solves the Newton equations of a Problem. With a and b the scalings

@@ -1,4 +1,4 @@
-// Package spd factors the positive semidefinite matrices of the SVM solvers.
+// Package spd factors the positive semidefinite matrices of the fitting solvers.
 package spd
 
 import (

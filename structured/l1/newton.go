@@ -1,0 +1,71 @@
+package l1
+
+import (
+	"context"
+
+	"github.com/nappe-solver/nappe/cone"
+	"github.com/nappe-solver/nappe/internal/dense"
+	"github.com/nappe-solver/nappe/internal/kernel"
+	"github.com/nappe-solver/nappe/internal/samples"
+	"github.com/nappe-solver/nappe/kkt"
+	"github.com/nappe-solver/nappe/structured/internal/spd"
+)
+
+// newton reduces the Newton equations to X'DX, with D diagonal.
+type newton struct {
+	*program
+	curvature []float64
+	factor    dense.Mat
+	accurate  bool
+	// rows and columns have a vector for each right side.
+	rows, columns dense.Buffer
+}
+
+func newNewton(p *program) *newton {
+	return &newton{program: p, curvature: make([]float64, len(p.D)), factor: dense.NewMat(len(p.units), len(p.units))}
+}
+
+// Name implements kkt.Named.
+func (s *newton) Name() string { return "l1" }
+
+// CostRatio implements kkt.Costed: n flops for each entry of X, against reading it twice.
+func (s *newton) CostRatio() float64 { return float64(len(s.units)) / (2 * spd.FlopsPerRead) }
+
+// Refines implements kkt.SelfRefiner, which saves the two passes over X that measure a step's error.
+func (s *newton) Refines() bool { return s.accurate }
+
+// Factor implements kkt.Solver.
+func (s *newton) Factor(_ context.Context, w cone.Scaling) error {
+	s.terms.Scale(s.curvature, w.Diagonal(0))
+	s.design.Gram(s.Watched, []dense.Mat{s.factor}, [][]float64{s.curvature})
+	spd.Rescale(s.factor, s.units)
+	s.accurate = !samples.Anywhere(s.X, !spd.FactorAccurately(s.Watched, s.factor))
+	return s.Watched.Err()
+}
+
+// Solve implements kkt.Solver.
+func (s *newton) Solve(v kkt.Vector) error { return s.SolveAll([]kkt.Vector{v}) }
+
+// SolveAll implements kkt.BatchSolver, with two passes over X in all.
+func (s *newton) SolveAll(vs []kkt.Vector) error {
+	rows, columns := s.rows.Mat(len(vs), len(s.D)), s.columns.Mat(len(vs), len(s.units))
+	for k, side := range vs {
+		_, v := s.split(side.X)
+		s.terms.Eliminate(rows.Row(k), v, side.Z)
+	}
+	s.design.MulTransposed(s.Watched, columns, rows)
+	for k, side := range vs {
+		u, _ := s.split(side.X)
+		column := columns.Row(k)
+		kernel.Mul(column, column, s.units)
+		kernel.Axpy(1, column, u)
+		s.Watched.CholeskySolve(s.factor, u)
+		kernel.Mul(column, u, s.units)
+	}
+	s.design.Mul(s.Watched, rows, columns)
+	for k, side := range vs {
+		_, v := s.split(side.X)
+		s.terms.Recover(v, side.Z, rows.Row(k))
+	}
+	return nil
+}

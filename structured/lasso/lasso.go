@@ -1,0 +1,139 @@
+// Package lasso solves ℓ1-regularised least squares, whose solutions are
+// sparse, with an optional ridge term (the elastic net). It is §1.3.2 of
+// Andersen, Dahl, Liu and Vandenberghe, "Interior-point methods for large-scale
+// cone programming" (2011).
+//
+// For m rows and n columns it works on the cheaper side. Tall data costs mn²
+// flops once, and then n³/3 an iteration. Wide data costs at most m²n + m³/3 an
+// iteration, and less once most coefficients are near zero; with an intercept,
+// dense wide data is copied once.
+package lasso
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/nappe-solver/nappe"
+	"github.com/nappe-solver/nappe/linalg"
+	"github.com/nappe-solver/nappe/structured/internal/regression"
+)
+
+// Problem is to minimise, over u and b,
+//
+//	‖Xu + b − d‖²/2 + Lambda·‖u‖₁ + Ridge·‖u‖²/2.
+type Problem struct {
+	// X has a row for each sample. It may be dense or sparse, and of any rank.
+	X linalg.Matrix
+	// D holds the targets.
+	D []float64
+	// Lambda and Ridge are not negative.
+	Lambda, Ridge float64
+	// NoIntercept fixes b at zero.
+	NoIntercept bool
+}
+
+// Result is the outcome of a fit. Its Objective is that of U and Intercept, and
+// its DualObjective bounds that of every model from below, up to the residuals.
+// If the fit stopped short, the model is the best iterate's.
+type Result struct {
+	Status nappe.Status
+	nappe.Progress
+	// NewtonSolver names the Newton solver that was used.
+	NewtonSolver string
+	// U has a coefficient for each column of X. At an optimum, those of the
+	// columns that are not selected are exactly zero.
+	U         []float64
+	Intercept float64
+	// Duals are the objective's derivatives with respect to d, which are the
+	// residuals d − Xu − b. No entry of X'·Duals − Ridge·u exceeds Lambda in size.
+	Duals []float64
+}
+
+// Solve solves p. The options may be nil, and must leave Newton, Method and Start unset.
+func Solve(ctx context.Context, p *Problem, o *nappe.Options) (*Result, error) {
+	if p == nil {
+		return nil, regression.ErrNilProblem
+	}
+	results, err := Path(ctx, p, []float64{p.Lambda}, o)
+	if err != nil {
+		return nil, err
+	}
+	return results[0], nil
+}
+
+// Path solves p with each of the lambdas in place of p.Lambda. The fits share
+// their setup and each starts from the one before, so the lambdas are best given
+// in order. The time limit, and each Elapsed, count from the start of the path.
+// A fit that is Interrupted or meets the TimeLimit is the last to be returned.
+func Path(ctx context.Context, p *Problem, lambdas []float64, o *nappe.Options) (results []*Result, err error) {
+	defer regression.CatchPanic(&err)
+	f, err := read(p, lambdas, o)
+	if err != nil {
+		return nil, err
+	}
+	ctx, cancel := f.Watch(ctx)
+	defer cancel()
+	program, err := newProgram(f, p, lambdas)
+	if err != nil {
+		return nil, err
+	}
+	f.Options.Newton = program.newton()
+	solver, err := nappe.NewSolver(program.problem(lambdas[0]), f.Options)
+	if err != nil {
+		return nil, err
+	}
+	return program.follow(ctx, solver, lambdas)
+}
+
+func (p *program) follow(ctx context.Context, solver *nappe.Solver, lambdas []float64) (results []*Result, err error) {
+	var start *nappe.Point
+	for k, lambda := range lambdas {
+		if k > 0 {
+			p.setLambda(lambda)
+			if err := solver.Update(nappe.Update{G: p}); err != nil {
+				return nil, err
+			}
+		}
+		r, err := regression.Solved(solver.Solve(ctx, start))
+		if err != nil {
+			return nil, err
+		}
+		results, start = append(results, p.result(r)), nil
+		switch r.Status {
+		case nappe.Interrupted, nappe.TimeLimit:
+			return results, nil
+		case nappe.Optimal:
+			if k+1 < len(lambdas) {
+				start = p.warmStart(r.Point, lambdas[k+1])
+			}
+		}
+	}
+	return results, nil
+}
+
+func read(p *Problem, lambdas []float64, o *nappe.Options) (*regression.Fit, error) {
+	switch {
+	case p == nil:
+		return nil, regression.ErrNilProblem
+	case len(lambdas) == 0:
+		return nil, errors.New("the path has no lambdas")
+	}
+	for _, lambda := range lambdas {
+		if err := checkPenalty("lambda", lambda); err != nil {
+			return nil, err
+		}
+	}
+	if err := checkPenalty("the ridge", p.Ridge); err != nil {
+		return nil, err
+	}
+	return regression.New(p.X, p.D, o)
+}
+
+func checkPenalty(name string, v float64) error {
+	if !(v >= 0 && v <= math.MaxFloat64) {
+		return fmt.Errorf("%s is %v, but must be finite and not negative", name, v)
+	}
+	return nil
+}

@@ -1,0 +1,86 @@
+package lasso
+
+import (
+	"context"
+
+	"github.com/nappe-solver/nappe/cone"
+	"github.com/nappe-solver/nappe/internal/dense"
+	"github.com/nappe-solver/nappe/internal/kernel"
+	"github.com/nappe-solver/nappe/internal/machine"
+	"github.com/nappe-solver/nappe/kkt"
+)
+
+// side works with H = Z'Z + Diag(ridge), through a matrix with the order of Z's columns or of its rows.
+type side interface {
+	// apply sets dst = H·u.
+	apply(dst, u []float64)
+	// factor prepares for systems in H + Diag(diagonal), and reports whether they need no refinement.
+	factor(diagonal []float64) (accurate bool)
+	// solve replaces each row of v by its solution.
+	solve(v dense.Mat)
+	Name() string
+	CostRatio() float64
+}
+
+// typicalIterations spreads the cost of the tall side's one product.
+const typicalIterations = 12
+
+// chooseSide takes the side with fewer flops an iteration. The wide one needs
+// all the rows, and a penalty to make its diagonal positive.
+func chooseSide(e *dense.Engine, z *design, penalized bool) (side, error) {
+	rows, cols := z.x.Dims()
+	m, n := float64(rows), float64(cols)
+	if penalized && z.x.Ranks() == 1 && m*m*n+m*m*m/3 < m*n*n/typicalIterations+n*n*n/3 {
+		if err := machine.Fit("the lasso's Newton matrix", 8*m*m); err != nil {
+			return nil, err
+		}
+		return newWide(e, z), nil
+	}
+	if err := machine.Fit("the lasso's Newton matrix", 2*8*n*n); err != nil {
+		return nil, err
+	}
+	return newTall(e, z), nil
+}
+
+// newton reduces the Newton equations to H plus a diagonal.
+type newton struct {
+	side
+	program   *program
+	curvature []float64
+	accurate  bool
+	reduced   dense.Buffer
+}
+
+func (p *program) newton() *newton {
+	return &newton{side: p.side, program: p, curvature: make([]float64, len(p.units))}
+}
+
+// Refines implements kkt.SelfRefiner.
+func (s *newton) Refines() bool { return s.accurate }
+
+// Factor implements kkt.Solver.
+func (s *newton) Factor(ctx context.Context, w cone.Scaling) error {
+	s.program.terms.Scale(s.curvature, w.Diagonal(0))
+	s.accurate = s.factor(s.curvature)
+	return ctx.Err()
+}
+
+// Solve implements kkt.Solver.
+func (s *newton) Solve(v kkt.Vector) error { return s.SolveAll([]kkt.Vector{v}) }
+
+// SolveAll implements kkt.BatchSolver.
+func (s *newton) SolveAll(vs []kkt.Vector) error {
+	p, reduced := s.program, s.reduced.Mat(len(vs), len(s.curvature))
+	for k, right := range vs {
+		u, v := p.split(right.X)
+		p.terms.Eliminate(reduced.Row(k), v, right.Z)
+		kernel.Axpy(1, u, reduced.Row(k))
+	}
+	s.solve(reduced)
+	for k, right := range vs {
+		u, v := p.split(right.X)
+		copy(u, reduced.Row(k))
+		p.terms.Recover(v, right.Z, u)
+	}
+	return nil
+}

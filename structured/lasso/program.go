@@ -1,0 +1,107 @@
+package lasso
+
+import (
+	"math"
+	"slices"
+
+	"github.com/nappe-solver/nappe"
+	"github.com/nappe-solver/nappe/internal/kernel"
+	"github.com/nappe-solver/nappe/internal/samples"
+	"github.com/nappe-solver/nappe/linalg"
+	"github.com/nappe-solver/nappe/structured/internal/kink"
+	"github.com/nappe-solver/nappe/structured/internal/regression"
+)
+
+// program is the quadratic program (1.18) in x = (ũ, v),
+//
+//	minimise   ‖Zũ − target‖²/2 + ũ'·Diag(ridge)·ũ/2 + 1'v
+//	subject to |λ·units∘ũ| ≤ v,
+//
+// where u = units∘ũ/gain. It is its own G.
+type program struct {
+	*regression.Fit
+	*design
+	terms kink.Terms
+	side  side
+	// target is gain·(d − level), where level is the mean of d if there is an intercept.
+	target      []float64
+	level, gain float64
+	// correlations is Z'·target.
+	correlations []float64
+}
+
+// largestObjective bounds ‖target‖²/2. The objective is a difference of terms of
+// that size, whose rounding must stay under the tolerance.
+const largestObjective = 1e5
+
+func newProgram(f *regression.Fit, given *Problem, lambdas []float64) (p *program, err error) {
+	p = &program{Fit: f, target: slices.Clone(f.D)}
+	if p.design, err = newDesign(f.Engine, f.X, given); err != nil {
+		return nil, err
+	}
+	if p.centered {
+		p.level = f.Total(sum(f.D)) / float64(samples.TotalRows(f.X))
+		shift(p.target, -p.level)
+	}
+	magnification, err := f.Magnify(p.halfSquare(p.target), largestObjective)
+	if err != nil {
+		return nil, err
+	}
+	p.gain = math.Sqrt(magnification)
+	kernel.Scale(p.gain, p.target)
+
+	slopes := make([]float64, len(p.units))
+	p.terms, p.correlations = kink.Terms{Rise: slopes, Fall: slopes}, make([]float64, len(p.units))
+	p.mulTransposed(f.Engine, samples.Row(p.correlations), samples.Row(p.target))
+	p.side, err = chooseSide(f.Watched, p.design, given.Ridge > 0 || slices.Min(lambdas) > 0)
+	return p, err
+}
+
+// halfSquare returns ‖v‖²/2 for a vector with an entry for each sample.
+func (p *program) halfSquare(v []float64) float64 { return p.Total(kernel.Dot(v, v)) / 2 }
+
+func (p *program) split(x []float64) (u, v []float64) { return x[:len(p.units)], x[len(p.units):] }
+
+func (p *program) setLambda(lambda float64) {
+	kernel.Combine(p.terms.Rise, p.gain*lambda, p.units, 0, p.units)
+}
+
+func (p *program) problem(lambda float64) *nappe.Problem {
+	p.setLambda(lambda)
+	n := len(p.units)
+	c := append(make([]float64, n), samples.Ones(n)...)
+	kernel.Axpy(-1, p.correlations, c[:n])
+	curvature := func(dst, x []float64) {
+		p.side.apply(dst[:n], x[:n])
+		clear(dst[n:])
+	}
+	return &nappe.Problem{
+		P: linalg.NewOperator(2*n, 2*n, curvature, curvature), C: c, Constant: p.halfSquare(p.target),
+		G: p, H: make([]float64, 2*n),
+	}
+}
+
+// Dims implements linalg.Operator.
+func (p *program) Dims() (rows, cols int) { return 2 * len(p.units), 2 * len(p.units) }
+
+// Apply implements linalg.Operator.
+func (p *program) Apply(dst, x []float64) {
+	u, v := p.split(x)
+	p.terms.Apply(dst, u, v)
+}
+
+// ApplyAdjoint implements linalg.Operator.
+func (p *program) ApplyAdjoint(dst, z []float64) {
+	u, v := p.split(dst)
+	p.terms.ApplyAdjoint(u, v, z)
+}
+
+// warmStart returns a start for the next lambda from the solution at the current one.
+func (p *program) warmStart(at nappe.Point, lambda float64) *nappe.Point {
+	x := slices.Clone(at.X)
+	u, v := p.split(x)
+	for j, unit := range p.units {
+		v[j] = p.gain * lambda * unit * math.Abs(u[j])
+	}
+	return &nappe.Point{X: x, Z: slices.Clone(at.Z)}
+}

@@ -45,9 +45,15 @@ func (c *checker) peers() {
 
 // linearPeers has each program read one of our files and write another for us to read.
 func (c *checker) linearPeers() {
-	_, err := c.run(c.python, "-c", rewriteScript, "highs")
+	// HiGHS puts names such as 10022 into LP unchanged, and then cannot read its own file.
+	unnamed := &format.File{Problem: c.file.Problem, Maximize: c.file.Maximize}
+	err := c.write(unnamed, "unnamed.mps")
+	if err == nil {
+		_, err = c.run(c.python, "-c", rewriteScript, "highs")
+	}
+	c.readBack("HiGHS reads our MPS, writes MPS", c.file, "highs-again.mps", err)
 	c.readBack("HiGHS reads our LP, writes MPS", c.file, "highs.mps", err)
-	c.readBack("HiGHS reads our MPS, writes LP", c.file, "highs.lp", err)
+	c.readBack("HiGHS reads our unnamed MPS, writes LP", unnamed, "highs.lp", err)
 	if c.file.Problem.P != nil {
 		return
 	}

@@ -18,7 +18,8 @@ def read(name: str) -> Any:
 
 def by_highs() -> None:
     read("ours.lp").writeModel("highs.mps")
-    read("ours.mps").writeModel("highs.lp")
+    read("ours.mps").writeModel("highs-again.mps")
+    read("unnamed.mps").writeModel("highs.lp")
 
 
 def finite(bound: float) -> float | None:

@@ -3,6 +3,7 @@ package cli
 import (
 	"errors"
 	"math"
+	"runtime/debug"
 	"strconv"
 	"time"
 
@@ -86,6 +87,9 @@ func (f *fileFlags) add(cmd *cobra.Command) {
 }
 
 func (f *fileFlags) read(cmd *cobra.Command, path string) (*format.File, error) {
+	// Nearly all that a reader allocates lives until it ends, so collecting as usual would only slow it.
+	const readingGCPercent = 1000
+	defer debug.SetGCPercent(debug.SetGCPercent(readingGCPercent))
 	file, err := format.ReadFile(path, &f.Options)
 	if err == nil {
 		warn(cmd, path, file.Warnings)

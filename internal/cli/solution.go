@@ -6,6 +6,7 @@ import (
 	"io"
 	"math"
 	"strconv"
+	"sync"
 
 	"github.com/nappe-solver/nappe"
 	"github.com/nappe-solver/nappe/format"
@@ -68,7 +69,7 @@ func printJSON(w io.Writer, v any) error {
 
 // writeSolution writes the summary, the names and the point. The vectors may
 // have millions of entries, so they are streamed.
-func writeSolution(w io.Writer, s summary, f *format.File, p nappe.Point) error {
+func writeSolution(w io.Writer, s summary, f *format.File, p nappe.Point, threads int) error {
 	head, err := json.Marshal(struct {
 		Version int `json:"format_version"`
 		summary
@@ -79,32 +80,51 @@ func writeSolution(w io.Writer, s summary, f *format.File, p nappe.Point) error 
 	if err != nil {
 		return err
 	}
-	text := head[:len(head)-1]
+	if _, err := w.Write(head[:len(head)-1]); err != nil {
+		return err
+	}
+	texts := make([][]byte, threads)
 	for k, v := range [...][]float64{p.X, p.Y, p.Z, p.S} {
-		if text = fmt.Appendf(text, ",\n\"%c\":", "xyzs"[k]); v == nil && math.IsNaN(float64(s.Objective)) {
-			text = append(text, "null"...)
-		} else if text, err = streamVector(w, text, v); err != nil {
+		if v == nil && math.IsNaN(float64(s.Objective)) {
+			_, err = fmt.Fprintf(w, ",\n\"%c\":null", "xyzs"[k])
+		} else if _, err = fmt.Fprintf(w, ",\n\"%c\":[", "xyzs"[k]); err == nil {
+			err = streamVector(w, texts, v)
+		}
+		if err != nil {
 			return err
 		}
 	}
-	_, err = w.Write(append(text, "}\n"...))
+	_, err = io.WriteString(w, "}\n")
 	return err
 }
 
-// streamVector appends v to text, writing that out whenever it grows long.
-func streamVector(w io.Writer, text []byte, v []float64) ([]byte, error) {
-	const long = 1 << 16
-	text = append(text, '[')
-	for i, value := range v {
-		if i > 0 {
-			text = append(text, ',')
+// streamVector writes the entries of v and a closing bracket. Finding the digits
+// takes longer than writing them, so each of texts is filled by a thread of its own.
+func streamVector(w io.Writer, texts [][]byte, v []float64) error {
+	const run = 1 << 14
+	for from := 0; from < len(v); from += run * len(texts) {
+		var group sync.WaitGroup
+		for k := range texts {
+			first := min(from+k*run, len(v))
+			group.Go(func() { texts[k] = appendEntries(texts[k][:0], v[first:min(first+run, len(v))], first > 0) })
 		}
-		if text = appendNumber(text, value); len(text) > long {
+		group.Wait()
+		for _, text := range texts {
 			if _, err := w.Write(text); err != nil {
-				return nil, err
+				return err
 			}
-			text = text[:0]
 		}
 	}
-	return append(text, ']'), nil
+	_, err := io.WriteString(w, "]")
+	return err
+}
+
+func appendEntries(text []byte, v []float64, following bool) []byte {
+	for i, value := range v {
+		if i > 0 || following {
+			text = append(text, ',')
+		}
+		text = appendNumber(text, value)
+	}
+	return text
 }

@@ -1,10 +1,13 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
+	"math"
+	"runtime"
 	"slices"
 	"time"
 
@@ -87,7 +90,8 @@ func (f *solveFlags) publish(ctx context.Context, cmd *cobra.Command, file *form
 	s := summarize(r.Status, progress, r.NewtonSolver)
 	var saving, explaining, reporting error
 	if f.solution != "" {
-		saving = atomicfile.Write(f.solution, func(w io.Writer) error { return writeSolution(w, s, file, r.Point) })
+		threads := min(cmp.Or(f.solver.Threads, math.MaxInt), runtime.GOMAXPROCS(0))
+		saving = atomicfile.Write(f.solution, func(w io.Writer) error { return writeSolution(w, s, file, r.Point, threads) })
 	}
 	if f.explain || f.report != "" {
 		page.Explanation, explaining = f.explainResult(ctx, file, r)

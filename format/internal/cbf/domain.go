@@ -65,7 +65,7 @@ func (r *reader) readDomain(kind string, size int) domain {
 // build makes the cones in the order of VAR, CON, PSDVAR and PSDCON.
 func (r *reader) build() (*instance.File, error) {
 	n := r.scalars + r.entriesOfMatrices
-	if err := instance.Fit(float64(n + r.rows)); err != nil {
+	if err := instance.FitBlocks(n+r.rows, r.lmis); err != nil {
 		return nil, err
 	}
 	for k, e := range r.byRow {

@@ -33,12 +33,11 @@ type reader struct {
 
 // Read reads a file. Its variables are the scalars, and then the lower triangle of each PSD variable.
 func Read(text string, relax bool) (*instance.File, error) {
-	r := &reader{Scanner: scan.New(text, "#", ""), relax: relax, seen: make(map[string]bool)}
+	r := &reader{Scanner: scan.New(text, "#", "", true), relax: relax, seen: make(map[string]bool)}
 	sections := r.sections()
 	for r.Next() {
 		word := strings.ToUpper(r.Fields[0])
 		switch {
-		case word[0] == '#':
 		case len(r.Fields) > 1 || word[0] < 'A':
 			r.Failf("expected a keyword, but found %s; the count of the list before may be too low", scan.Quote(r.Line))
 		case sections[word] == nil:

@@ -2,6 +2,7 @@
 package instance
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -139,6 +140,10 @@ func (b *Builder) NameRows(name string) {
 	}
 }
 
+func overflowed(values []float64) bool {
+	return slices.ContainsFunc(values, func(v float64) bool { return !(math.Abs(v) <= math.MaxFloat64) })
+}
+
 // Finish returns the file, which has n variables.
 func (b *Builder) Finish(n int) (*File, error) {
 	if err := Fit(float64(n + len(b.h) + len(b.b))); err != nil {
@@ -155,9 +160,14 @@ func (b *Builder) Finish(n int) (*File, error) {
 		}
 		p.Constant = -p.Constant
 	}
-	p.G, p.A = b.g.Compress(len(b.h), n), b.a.Compress(len(b.b), n)
-	if len(b.Quadratic) > 0 {
-		p.P = b.Quadratic.Compress(n, n)
+	g, a := b.g.Compress(len(b.h), n), b.a.Compress(len(b.b), n)
+	numbers := [][]float64{p.C, {p.Constant}, p.H, p.B, g.Value, a.Value}
+	if p.G, p.A = g, a; len(b.Quadratic) > 0 {
+		quadratic := b.Quadratic.Compress(n, n)
+		p.P, numbers = quadratic, append(numbers, quadratic.Value)
+	}
+	if slices.ContainsFunc(numbers, overflowed) {
+		return nil, errors.New("a number, or a sum of repeated entries, is too large for double precision")
 	}
 	file := b.File
 	file.Problem = p

@@ -8,6 +8,15 @@ import (
 	"github.com/nappe-solver/nappe/internal/svec"
 )
 
+// FitBlocks is Fit for a count and the diagonals of some blocks, whatever the signs of their orders.
+func FitBlocks(count int, orders []int) error {
+	total := float64(count)
+	for _, order := range orders {
+		total += math.Abs(float64(order))
+	}
+	return Fit(total)
+}
+
 // Term is Value·x[Variable] at an entry of a symmetric matrix and its mirror
 // image, or the constant Value there if Variable is negative.
 type Term struct {
@@ -28,9 +37,6 @@ func (b *Builder) LMI(order int, terms []Term) error {
 	// A whole cone of this order has 80,000 rows, which cost little beside its factorisations.
 	const wholeOrder = 400
 	c, place := cone.PSD(order), func(e cone.Entry) int { return svec.Index(order, e.Row, e.Col) }
-	if err := Fit(float64(len(b.h) + order)); err != nil {
-		return err
-	}
 	if order > wholeOrder && len(terms) < svec.Len(order)/4 {
 		entries := make([]cone.Entry, len(terms))
 		for k, t := range terms {

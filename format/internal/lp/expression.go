@@ -59,6 +59,8 @@ func (r *reader) readExpression(memory instance.Affine) (e expression) {
 			if r.now.kind == '^' || r.now.kind == '*' {
 				r.Failf("a square or a product must stand within [ and ]")
 			}
+		case counted && r.now.kind == numeral && !r.now.first:
+			r.Failf("%s follows a number, and a name in LP must not start with a digit; save such a model as MPS", r.now)
 		case counted:
 			e.Constant += value
 		case signed:

@@ -44,6 +44,7 @@ type side struct {
 
 // Read reads free format or, if that fails, fixed format, where names may hold spaces.
 func Read(text string, relax bool) (*instance.File, error) {
+	text = unindent(text)
 	r := readAs(text, false, relax)
 	if r.Err != nil {
 		if fixed := readAs(text, true, relax); fixed.Err == nil || fixed.Number > r.Number {
@@ -62,7 +63,7 @@ const bytesPerEntry = 30
 
 func readAs(text string, fixed, relax bool) *reader {
 	r := &reader{
-		Scanner: scan.New(text, "*", ""), fixed: fixed, relax: relax, objective: -1,
+		Scanner: scan.New(text, "*", "", false), fixed: fixed, relax: relax, objective: -1,
 		rows: make(map[string]int), columns: make(map[string]int), sets: make(map[string]string),
 	}
 	r.ByRow = make(instance.Entries, 0, len(text)/bytesPerEntry)
@@ -93,52 +94,6 @@ func (r *reader) checkEnd() {
 	}
 	if r.wanted != "" && r.objective < 0 {
 		r.Failf("OBJNAME names %s, which is not a row of type N", scan.Quote(r.wanted))
-	}
-}
-
-// fixedSpans are the columns of the six fields.
-var fixedSpans = [...][2]int{{1, 3}, {4, 12}, {14, 22}, {24, 36}, {39, 47}, {49, 61}}
-
-func (r *reader) dataFields() []string {
-	if r.remarks {
-		r.dropRemark()
-	}
-	if !r.fixed {
-		return r.Fields
-	}
-	fields, line, end := r.Fields[:0], []rune(r.Line), 0
-	between := func(from, to int) string {
-		return strings.TrimSpace(string(line[min(from, len(line)):min(to, len(line))]))
-	}
-	for _, span := range fixedSpans {
-		if between(end, span[0]) != "" {
-			r.Failf("%s does not keep to the columns of the fixed format", scan.Quote(r.Line))
-		}
-		if end = span[1]; between(span[0], end) != "" {
-			fields = append(fields, between(span[0], end))
-		}
-	}
-	if between(end, end+1) != "" || len(fields) == 0 {
-		r.Failf("%s does not keep to the columns of the fixed format", scan.Quote(r.Line))
-		return []string{""}
-	}
-	return fields
-}
-
-func (r *reader) dropRemark() {
-	for k, field := range r.Fields {
-		if k < 2 || field[0] != '$' {
-			continue
-		}
-		_, isRow := r.rows[field]
-		if _, isColumn := r.columns[field]; !isRow && !isColumn {
-			at := 0
-			for _, kept := range r.Fields[:k] {
-				at += strings.Index(r.Line[at:], kept) + len(kept)
-			}
-			r.Fields, r.Line = r.Fields[:k], r.Line[:at]
-			return
-		}
 	}
 }
 

@@ -17,12 +17,13 @@ type Scanner struct {
 	Err    error
 
 	comments, separates [256]bool
+	indented            bool
 }
 
 // New returns a scanner that skips the lines that start with one of comments,
-// and splits at white space and at each of separators.
-func New(text, comments, separators string) *Scanner {
-	s := &Scanner{rest: text}
+// perhaps indented, and splits at white space and at each of separators.
+func New(text, comments, separators string, indented bool) *Scanner {
+	s := &Scanner{rest: text, indented: indented}
 	for _, c := range []byte(comments) {
 		s.comments[c] = true
 	}
@@ -36,7 +37,7 @@ func New(text, comments, separators string) *Scanner {
 func (s *Scanner) Next() bool {
 	for s.Err == nil && s.rest != "" {
 		s.Number++
-		if s.split(); len(s.Fields) > 0 && !s.comments[s.Line[0]] {
+		if s.split(); len(s.Fields) > 0 && !s.comments[s.Line[0]] && (!s.indented || !s.comments[s.Fields[0][0]]) {
 			return true
 		}
 	}

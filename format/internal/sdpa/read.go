@@ -17,11 +17,13 @@ type reader struct {
 	terms  [][]instance.Term
 	// upper and lower say which triangles have been met.
 	upper, lower bool
+	// last is the highest matrix that has an entry.
+	last int
 }
 
 // Read reads a file. Its blocks become the cones, in order.
 func Read(text string, relax bool) (*instance.File, error) {
-	r := &reader{Scanner: scan.New(text, `"*`, ",{}()=")}
+	r := &reader{Scanner: scan.New(text, `"*`, ",{}()=", true)}
 	var n, blocks int
 	r.list("the number of variables", 1, func(field string) { n = r.Int("number of variables", field, 0, instance.MaxSize) })
 	r.list("the number of blocks", 1, func(field string) { blocks = r.Int("number of blocks", field, 0, instance.MaxSize) })
@@ -44,6 +46,11 @@ func Read(text string, relax bool) (*instance.File, error) {
 	}
 	if !strings.HasSuffix(strings.TrimRight(text, " \t"), "\n") {
 		r.Warnf("line %d has no line end, so the file may be cut short", r.Number)
+	} else if r.last < n {
+		r.Warnf("matrix %d has no entry, so the file may be cut short", n)
+	}
+	if err := instance.FitBlocks(n, r.orders); err != nil {
+		return nil, err
 	}
 	r.Expect(0, entries, 0)
 	for k, order := range r.orders {
@@ -86,7 +93,7 @@ func (r *reader) readEntry(n int) {
 	if order < 0 && i != j {
 		r.Failf("block %d is diagonal, but has an entry at (%d, %d)", block+1, i+1, j+1)
 	}
-	if matrix == 0 {
+	if r.last = max(r.last, matrix); matrix == 0 {
 		value = -value
 	}
 	t := instance.NewTerm(i, j, matrix-1, value)

@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/nappe-solver/nappe"
+	"github.com/nappe-solver/nappe/internal/shards"
 )
 
 // The exit codes.
@@ -68,6 +69,7 @@ func running(run func(cmd *cobra.Command, args []string) error) func(*cobra.Comm
 func Nappe() *cobra.Command {
 	return newRoot("nappe", "Nappe solves cone programs: LP, QP, SOCP, SDP, exponential and power cones",
 		solveCommand(), checkCommand(), convertCommand(),
+		fitCommand(shards.Alone{}), predictCommand(),
 	)
 }
 

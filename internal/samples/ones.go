@@ -5,8 +5,15 @@ import (
 )
 
 // WithOnes returns [X 1], without copying X.
-func WithOnes(x Matrix) Matrix { return withOnes{x} }
+func WithOnes(x Matrix) Matrix {
+	if s, ok := x.(*spread); ok {
+		// The ones' sums then share the others' messages.
+		return Spread(withOnes{s.Matrix}, s.group)
+	}
+	return withOnes{x}
+}
 
+// withOnes holds its rows whole.
 type withOnes struct{ Matrix }
 
 func (w withOnes) Dims() (rows, cols int) {
@@ -31,31 +38,38 @@ func addToEach(v []float64, term float64) {
 
 func (w withOnes) MulTransposed(e *dense.Engine, dst, v dense.Mat) {
 	w.Matrix.MulTransposed(e, butLastColumn(dst), v)
-	sums := make([]float64, v.Rows)
-	for k := range sums {
-		for _, term := range v.Row(k) {
-			sums[k] += term
-		}
+	for k := range v.Rows {
+		dst.Set(k, dst.Cols-1, Sum(v.Row(k)))
 	}
-	w.Sum(sums)
-	for k, sum := range sums {
-		dst.Set(k, dst.Cols-1, sum)
+}
+
+// Sum returns the sum of the entries of v.
+func Sum(v []float64) (total float64) {
+	for _, term := range v {
+		total += term
 	}
+	return total
 }
 
 func (w withOnes) Gram(e *dense.Engine, dst []dense.Mat, weights [][]float64) {
 	_, n := w.Matrix.Dims()
-	inner := make([]dense.Mat, len(dst))
+	inner, borders := make([]dense.Mat, len(dst)), dense.NewMat(len(dst), n)
 	for k, d := range dst {
 		inner[k] = d.View(0, 0, n, n)
 	}
-	w.Matrix.Gram(e, inner, weights)
-	border := make([]float64, n+1)
+	if p, ok := w.Matrix.(panels); ok {
+		p.borderedGram(e, inner, borders, weights)
+	} else {
+		w.Matrix.Gram(e, inner, weights)
+		for k := range dst {
+			w.Matrix.MulTransposed(e, Row(borders.Row(k)), Row(weights[k]))
+		}
+	}
 	for k, d := range dst {
-		w.MulTransposed(e, Row(border), Row(weights[k]))
-		for i, v := range border {
+		for i, v := range borders.Row(k) {
 			d.Set(i, n, v)
 		}
+		d.Set(n, n, Sum(weights[k]))
 	}
 }
 
@@ -71,7 +85,7 @@ func (w withOnes) Outer(e *dense.Engine, dst dense.Mat, weights []float64) {
 }
 
 func (w withOnes) Moments(e *dense.Engine, sums, squares, center []float64) {
-	n, rows := len(center)-1, float64(TotalRows(w))
+	n, rows := len(center)-1, float64(TotalRows(w.Matrix))
 	w.Matrix.Moments(e, sums[:n], squares[:n], center[:n])
 	offset := 1 - center[n]
 	sums[n], squares[n] = rows*offset, rows*offset*offset

@@ -16,7 +16,10 @@ type Source interface {
 func Stream(s Source) Matrix { return panels{Source: s} }
 
 // Dense returns the Matrix of x, which it does not copy.
-func Dense(x dense.Mat) Matrix { return Stream(whole{x}) }
+func Dense(x dense.Mat) Matrix { return Stream(Whole(x)) }
+
+// Whole returns the Source whose panels are views of x.
+func Whole(x dense.Mat) Source { return whole{x} }
 
 type whole struct{ x dense.Mat }
 
@@ -66,12 +69,20 @@ func (p panels) MulTransposed(e *dense.Engine, dst, v dense.Mat) {
 }
 
 func (p panels) Gram(e *dense.Engine, dst []dense.Mat, weights [][]float64) {
+	p.borderedGram(e, dst, dense.Mat{}, weights)
+}
+
+// borderedGram is Gram, and in the same pass adds X'·weights[k] to each row k of borders.
+func (p panels) borderedGram(e *dense.Engine, dst []dense.Mat, borders dense.Mat, weights [][]float64) {
 	for _, d := range dst {
 		d.Zero()
 	}
 	p.each(e, func(first int, x dense.Mat) {
 		for k, d := range dst {
 			e.Syrk(dense.Transposed, 1, x, weights[k][first:first+x.Rows], 1, d)
+		}
+		for k := range borders.Rows {
+			e.Gemv(dense.Transposed, 1, x, weights[k][first:first+x.Rows], 1, borders.Row(k))
 		}
 	})
 }

@@ -54,7 +54,7 @@ func (z *design) mul(e *dense.Engine, dst, v dense.Mat) {
 func (z *design) mulTransposed(e *dense.Engine, dst, v dense.Mat) {
 	z.x.MulTransposed(e, dst, v)
 	for k := range v.Rows {
-		total := []float64{sum(v.Row(k))}
+		total := []float64{samples.Sum(v.Row(k))}
 		z.x.Sum(total)
 		kernel.Axpy(-total[0], z.means, dst.Row(k))
 		kernel.Mul(dst.Row(k), dst.Row(k), z.units)
@@ -73,20 +73,13 @@ func (z *design) outer(e *dense.Engine, dst dense.Mat, weights []float64) {
 	m := float64(dst.Rows)
 	means := make([]float64, dst.Rows)
 	e.Symv(1/m, dst, samples.Ones(dst.Rows), 0, means)
-	shift(means, -sum(means)/(2*m))
+	shift(means, -samples.Sum(means)/(2*m))
 	for i, mean := range means {
 		row := dst.Row(i)[i:]
 		for j, other := range means[i:] {
 			row[j] -= mean + other
 		}
 	}
-}
-
-func sum(v []float64) (total float64) {
-	for _, term := range v {
-		total += term
-	}
-	return total
 }
 
 func shift(v []float64, by float64) {

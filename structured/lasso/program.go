@@ -40,7 +40,7 @@ func newProgram(f *regression.Fit, given *Problem, lambdas []float64) (p *progra
 		return nil, err
 	}
 	if p.centered {
-		p.level = f.Total(sum(f.D)) / float64(samples.TotalRows(f.X))
+		p.level = f.Total(samples.Sum(f.D)) / float64(samples.TotalRows(f.X))
 		shift(p.target, -p.level)
 	}
 	magnification, err := f.Magnify(p.halfSquare(p.target), largestObjective)

@@ -1,0 +1,132 @@
+// Package fitted is the model that `nappe fit` stores and `nappe predict` applies.
+package fitted
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+)
+
+// Version is that of the model file's format.
+const Version = 1
+
+// The kinds of model.
+const (
+	L1         = "l1"
+	Lasso      = "lasso"
+	SVM        = "svm"
+	Multiclass = "multiclass"
+	RobustSVM  = "robust-svm"
+)
+
+// Classifies reports whether a kind of model predicts classes rather than numbers.
+func Classifies(kind string) bool { return kind != L1 && kind != Lasso }
+
+// Model is the contents of a model file. It has an output for each class if it
+// is Multiclass, and otherwise one.
+type Model struct {
+	Version int    `json:"format_version"`
+	Kind    string `json:"kind"`
+	// Training records how the model was fitted. Prediction does not use it.
+	Training any `json:"training,omitempty"`
+
+	Width    int      `json:"features"`
+	Features []string `json:"feature_names,omitempty"`
+	// Target is the name of the target's column, or else its number if that was given.
+	Target    string `json:"target,omitempty"`
+	ZeroBased bool   `json:"zero_based,omitempty"`
+	// Of two Classes, the second is that of a positive output.
+	Classes []string `json:"classes,omitempty"`
+
+	Intercepts []float64 `json:"intercepts"`
+	// A model has either Weights, with a row for each output, or a Kernel.
+	Weights [][]float64 `json:"weights,omitempty"`
+	Kernel  *Kernel     `json:"kernel,omitempty"`
+}
+
+// Write writes the model as JSON.
+func (m *Model) Write(w io.Writer) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(m)
+}
+
+// ReadFile reads and checks a model.
+func ReadFile(path string) (*Model, error) {
+	text, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	m, err := parse(text)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return m, nil
+}
+
+func parse(text []byte) (*Model, error) {
+	text = bytes.TrimPrefix(text, []byte("\uFEFF"))
+	// The version comes first, as a newer format may give the other fields other types.
+	var head struct {
+		Version int `json:"format_version"`
+	}
+	switch err := json.Unmarshal(text, &head); {
+	case err != nil:
+		return nil, fmt.Errorf("this is not a model file, or it is cut short: %w", err)
+	case head.Version < 1:
+		return nil, errors.New("this is not a model file: it has no format_version")
+	case head.Version > Version:
+		return nil, fmt.Errorf("the model has format version %d, but this nappe reads only up to %d; upgrade nappe", head.Version, Version)
+	}
+	m := new(Model)
+	err := json.Unmarshal(text, m)
+	if err == nil {
+		err = m.check()
+	}
+	if err != nil {
+		return nil, fmt.Errorf("the model is damaged: %w", err)
+	}
+	return m, nil
+}
+
+func (m *Model) outputs() int {
+	if m.Kind == Multiclass {
+		return len(m.Classes)
+	}
+	return 1
+}
+
+func (m *Model) check() error {
+	switch classes := len(m.Classes); {
+	case !slices.Contains([]string{L1, Lasso, SVM, Multiclass, RobustSVM}, m.Kind):
+		return fmt.Errorf("the kind %q is none that nappe fit makes", m.Kind)
+	case m.Width < 1 || m.Features != nil && len(m.Features) != m.Width:
+		return fmt.Errorf("it has %d features and %d feature_names", m.Width, len(m.Features))
+	case !Classifies(m.Kind) && classes > 0, Classifies(m.Kind) && classes != max(2, m.outputs()):
+		return fmt.Errorf("a model of kind %s cannot have %d classes", m.Kind, classes)
+	case len(m.Intercepts) != m.outputs():
+		return fmt.Errorf("it has %d intercepts, not %d", len(m.Intercepts), m.outputs())
+	case m.Kernel == nil:
+		return checkShape("weights", m.Weights, m.outputs(), m.Width)
+	case m.Weights != nil:
+		return errors.New("it has both weights and a kernel")
+	}
+	return m.Kernel.check(m.outputs(), m.Width)
+}
+
+func checkShape(name string, matrix [][]float64, rows, cols int) (err error) {
+	if len(matrix) != rows {
+		return fmt.Errorf("%s has %d rows, not %d", name, len(matrix), rows)
+	}
+	for i, row := range matrix {
+		if len(row) != cols {
+			err = cmp.Or(err, fmt.Errorf("row %d of %s has %d entries, not %d", i+1, name, len(row), cols))
+		}
+	}
+	return err
+}

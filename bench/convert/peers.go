@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	_ "embed"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -60,10 +61,8 @@ func (c *checker) linearPeers() {
 	// GLPK and PuLP drop the objective's constant, and GLPK's MPS has no sense.
 	plain, problem := *c.file, *c.file.Problem
 	plain.Problem, plain.Maximize, problem.Constant = &problem, false, 0
-	if err = c.write(&plain, "plain.mps"); err == nil {
-		err = c.write(&plain, "plain.lp")
-	}
-	if err != nil {
+	// GLPK can give two variables one name in LP, and then cannot read its own file either.
+	if err := errors.Join(c.write(&format.File{Problem: &problem}, "plain.mps"), c.write(&plain, "plain.lp")); err != nil {
 		c.tally.add(c.path, "writing for GLPK and PuLP", failed, err)
 		return
 	}
@@ -76,10 +75,10 @@ func (c *checker) linearPeers() {
 func (c *checker) glpk(plain *format.File) {
 	out, err := c.run("glpsol", "--check", "--freemps", "plain.mps", "--wlp", "glpk.lp")
 	if bytes.Contains(out, []byte("problem has no rows")) {
-		c.tally.add(c.path, "GLPK reads our MPS, writes LP", cannotHold, nil)
+		c.tally.add(c.path, "GLPK reads our unnamed MPS, writes LP", cannotHold, nil)
 		return
 	}
-	c.readBack("GLPK reads our MPS, writes LP", plain, "glpk.lp", err)
+	c.readBack("GLPK reads our unnamed MPS, writes LP", plain, "glpk.lp", err)
 	_, err = c.run("glpsol", "--check", "--lp", "plain.lp", "--wfreemps", "glpk.mps", "--wmps", "glpk-fixed.mps")
 	c.readBack("GLPK reads our LP, writes free MPS", plain, "glpk.mps", err)
 	c.readBack("GLPK reads our LP, writes fixed MPS", plain, "glpk-fixed.mps", err)

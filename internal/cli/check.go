@@ -84,6 +84,9 @@ func (f *checkFlags) judge(file *format.File, s *savedSolution) verdict {
 	if err != nil && p == (nappe.Progress{}) {
 		p = nappe.Progress{Objective: math.NaN(), PrimalResidual: math.NaN(), DualResidual: math.NaN(), Gap: math.NaN()}
 	}
+	if strings.HasSuffix(string(s.Status), "_infeasible") {
+		p.Objective, p.Gap = math.NaN(), math.NaN()
+	}
 	objective, tolerance := file.Objective(p.Objective), f.tolerance
 	if strings.HasPrefix(string(s.Status), "almost_") {
 		tolerance = max(tolerance, almostTolerance)

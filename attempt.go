@@ -4,11 +4,13 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"sync"
 
 	"github.com/nappe-solver/nappe/cone"
 	"github.com/nappe-solver/nappe/internal/chordal"
 	"github.com/nappe-solver/nappe/internal/equilibrate"
 	"github.com/nappe-solver/nappe/internal/ipm"
+	"github.com/nappe-solver/nappe/internal/kkt/orthogonal"
 	"github.com/nappe-solver/nappe/internal/machine"
 	"github.com/nappe-solver/nappe/internal/presolve"
 	"github.com/nappe-solver/nappe/internal/problem"
@@ -28,7 +30,9 @@ type attempt struct {
 	form       *problem.Form
 	loop       *ipm.Loop
 	newtonName string
-	monitor    monitor
+	// fallback makes the Newton solver of last resort, or is nil.
+	fallback func() kkt.Solver
+	monitor  monitor
 }
 
 // prepare builds an attempt, with or without the optional rewrites, reusing
@@ -47,6 +51,7 @@ func (s *session) prepare(ctx context.Context, presolve bool, earlier *attempt) 
 		return nil, err
 	}
 	a.loop = ipm.New(s.engine, a.form, solver)
+	a.loop.FallBackOn(a.fallback)
 	a.monitor = newMonitor(s, a)
 	return a, nil
 }
@@ -73,9 +78,23 @@ func (s *session) builtInSolver(ctx context.Context, a *attempt) (kkt.Solver, er
 	if a.plan, err = structure.Choose(s.engine, d, structure.Request{Method: string(s.Method), Earlier: a.plan}); err != nil {
 		return nil, err
 	}
+	a.fallback = s.lastResort(d, a.plan)
 	solver := a.plan.Solver()
 	a.newtonName = nameOf(solver)
 	return solver, nil
+}
+
+// lastResort returns the maker of the dense QR solver, or nil if that is too dear beside the plan.
+func (s *session) lastResort(d *problem.Data, plan structure.Plan) func() kkt.Solver {
+	// It takes only the last few iterations, so each may cost this many of the plan's, or an unnoticed time.
+	const iterations, unnoticed, mostBytes = 30, 20e6, 1 << 30
+	if cost, bytes := orthogonal.Cost(d); cost > max(unnoticed, iterations*plan.Cost()) || bytes > mostBytes {
+		return nil
+	}
+	return sync.OnceValue(func() kkt.Solver {
+		s.logf("Changing to the dense QR solver for accuracy.\n")
+		return orthogonal.New(s.engine, d)
+	})
 }
 
 func isOnPattern(c cone.Cone) bool { return c.Pattern() != nil }

@@ -16,6 +16,8 @@ var (
 	// iterate's other half, as a share of its slope. If that half is nearly
 	// feasible the share is at least 1, so a false certificate cannot pass.
 	rayEffect = 1e-2
+	// deepRay is the share of the tolerance within which a ray needs no such bound.
+	deepRay = 1e-2
 	// An iteration makes progress if it takes some measure below progressRatio
 	// times its record. The loop has stalled after patience iterations without,
 	// or after shortPatience once it is almost done.
@@ -65,12 +67,11 @@ func (m *monitor) Done(it *ipm.Iterate) bool {
 	m.iterations = m.first + it.Count
 	measures := m.judgeSolution(it)
 	infeasibility, unboundedness := math.Inf(1), math.Inf(1)
-	// On the way to a certificate κ is most of the objectives' difference.
-	if m.status == "" && it.Dual > it.Primal {
-		infeasibility = m.judgeInfeasibility(it)
+	if m.status == "" {
+		infeasibility = m.judgeInfeasibility(it, measures.PrimalResidual)
 	}
-	if m.status == "" && it.Dual > it.Primal {
-		unboundedness = m.judgeUnboundedness(it)
+	if m.status == "" {
+		unboundedness = m.judgeUnboundedness(it, measures.DualResidual)
 	}
 	m.logIteration(measures, it)
 	proceed := m.Callback == nil || m.Callback(m.progress(measures))
@@ -82,7 +83,7 @@ func (m *monitor) Done(it *ipm.Iterate) bool {
 		m.status = IterationLimit
 	default:
 		absoluteGap := max(math.Abs(it.Primal-it.Dual), it.Complementarity) / (1 + math.Abs(it.Primal))
-		return m.stalled([...]float64{measures.PrimalResidual, measures.DualResidual, max(absoluteGap, 0), infeasibility, unboundedness}, it)
+		return m.stalled([...]float64{measures.PrimalResidual, measures.DualResidual, max(absoluteGap, 0), infeasibility, unboundedness})
 	}
 	return true
 }
@@ -126,36 +127,58 @@ func (m *monitor) estimate(it *ipm.Iterate) problem.Measures {
 	}
 }
 
+// evidence is what the loop knows of a ray.
+type evidence struct {
+	slope, residual float64
+	// effect is what the residual is worth at the iterate's other half, and otherResidual is that half's own.
+	effect, otherResidual float64
+}
+
 // judgeInfeasibility offers y and z as a certificate if they are near one, and returns how near.
-func (m *monitor) judgeInfeasibility(it *ipm.Iterate) float64 {
+func (m *monitor) judgeInfeasibility(it *ipm.Iterate, primalResidual float64) float64 {
+	if !(it.Support < 0) {
+		return math.Inf(1)
+	}
 	f, r := m.attempt.form, &it.Residuals
 	kernel.Combine(m.work.X, 1, r.ATy, 1, r.GTz)
-	ray := problem.Point{X: m.origin.X, Y: it.Y, Z: it.Z, S: m.origin.S}
-	return m.judgeRay(ray, problem.Infeasibility, -it.Support, f.Largest(m.work.X), f.AbsDot(problem.Variables, m.work.X, it.X))
+	e := evidence{slope: -it.Support, residual: f.Largest(m.work.X), otherResidual: primalResidual}
+	if m.isNear(e) {
+		e.effect = f.AbsDot(problem.Variables, m.work.X, it.X)
+		m.offerRay(problem.Point{X: m.origin.X, Y: it.Y, Z: it.Z, S: m.origin.S}, problem.Infeasibility, e)
+	}
+	return e.residual / e.slope
 }
 
 // judgeUnboundedness does the same for x and s.
-func (m *monitor) judgeUnboundedness(it *ipm.Iterate) float64 {
-	f, r := m.attempt.form, &it.Residuals
-	kernel.Combine(m.work.Z, 1, r.Gx, 1, it.S)
-	effect := f.AbsDot(problem.Equalities, r.Ax, it.Y) + f.AbsDot(problem.ConeRows, m.work.Z, it.Z)
-	ray := problem.Point{X: it.X, Y: m.origin.Y, Z: m.origin.Z, S: it.S}
-	return m.judgeRay(ray, problem.Unboundedness, -it.Linear, f.Largest(r.Ax, m.work.Z, r.Px), effect)
-}
-
-func (m *monitor) judgeRay(ray problem.Point, as problem.Meaning, slope, residual, effect float64) float64 {
-	if !(slope > 0) {
+func (m *monitor) judgeUnboundedness(it *ipm.Iterate, dualResidual float64) float64 {
+	if !(it.Linear < 0) {
 		return math.Inf(1)
 	}
-	nearness := residual / slope
-	if nearness <= max(almostTolerance, m.Tolerance) && effect <= rayEffect*slope {
+	f, r := m.attempt.form, &it.Residuals
+	kernel.Combine(m.work.Z, 1, r.Gx, 1, it.S)
+	e := evidence{slope: -it.Linear, residual: f.Largest(r.Ax, m.work.Z, r.Px), otherResidual: dualResidual}
+	if m.isNear(e) {
+		e.effect = f.AbsDot(problem.Equalities, r.Ax, it.Y) + f.AbsDot(problem.ConeRows, m.work.Z, it.Z) + f.AbsDot(problem.Variables, r.Px, it.X)
+		m.offerRay(problem.Point{X: it.X, Y: m.origin.Y, Z: m.origin.Z, S: it.S}, problem.Unboundedness, e)
+	}
+	return e.residual / e.slope
+}
+
+func (m *monitor) isNear(e evidence) bool {
+	return e.residual <= max(almostTolerance, m.Tolerance)*e.slope
+}
+
+// offerRay offers a ray that the other half cannot explain. That half may also
+// run off along a ray of no cost, and its effect then says nothing; so a ray
+// far inside the tolerance is offered too, unless the other half is feasible.
+func (m *monitor) offerRay(ray problem.Point, as problem.Meaning, e evidence) {
+	if e.effect <= rayEffect*e.slope || e.residual <= deepRay*m.Tolerance*e.slope && e.otherResidual > almostTolerance {
 		m.offer(m.attempt.restore(ray, as), as)
 	}
-	return nearness
 }
 
 // stalled notes the latest measures, and reports whether the loop has gone too long without progress.
-func (m *monitor) stalled(measures [5]float64, it *ipm.Iterate) bool {
+func (m *monitor) stalled(measures [5]float64) bool {
 	// A measure far below the tolerance has no more progress to make.
 	const settled = 1e-3
 	m.idle++

@@ -17,7 +17,10 @@ func (l *Loop) predict() (sigma float64, err error) {
 		return 0, err
 	}
 	left := l.muAt(d, capped(d.reach, 1, 0)) / l.Mu
-	return l.rules.centering(min(1, max(0, left))), nil
+	if sigma = math.Pow(min(1, max(0, left)), l.rules.centering); l.crowded {
+		sigma = max(sigma, crowdedSigma)
+	}
+	return sigma, nil
 }
 
 var (
@@ -36,25 +39,44 @@ var (
 
 // correct replaces the predictor by Mehrotra's direction.
 func (l *Loop) correct(sigma float64) error {
-	d := l.direction
-	weight := min(1, shorter(d.reach)/shortPredictor)
-	l.cones.Target(d.target, l.scaled, sigma*l.Mu, weight)
-	d.eta, d.kappaTarget = 1-sigma, sigma*l.Mu-l.Kappa-weight**d.theta*l.kappaStep(d)
-	return l.solve(d)
+	weight := min(1, shorter(l.direction.reach)/shortPredictor)
+	if l.crowded {
+		weight = 0
+	}
+	l.aimPast(l.direction, sigma, weight)
+	return l.solve(l.direction)
 }
 
-// recenter lengthens the step by Gondzio's correctors, while they pay.
-func (l *Loop) recenter(sigma float64) error {
+// aimPast has t aim at the path, less weight times the second-order term of the current direction.
+func (l *Loop) aimPast(t *direction, sigma, weight float64) {
+	d := l.direction
+	l.cones.Target(t.target, l.scaled, sigma*l.Mu, weight)
+	t.eta, t.kappaTarget = 1-sigma, sigma*l.Mu-l.Kappa-weight**d.theta*l.kappaStep(d)
+}
+
+// aimAgain is Mehrotra's corrector repeated: it cancels the direction's own second-order term at a longer step.
+func (l *Loop) aimAgain(t *direction, sigma float64) {
+	l.aimPast(t, sigma, merit(capped(l.direction.reach, 1, trialGain)))
+}
+
+// aimInside is Gondzio's corrector.
+func (l *Loop) aimInside(t *direction, sigma float64) {
+	d := l.direction
+	at := capped(d.reach, 1, trialGain)
+	low, high := sigma*l.Mu/productSpread, sigma*l.Mu*productSpread
+	copy(t.target, d.target)
+	l.cones.Recenter(t.target, l.scaled, at, low, high)
+	t.eta, t.kappaTarget = d.eta, d.kappaTarget+conic.PullInto(l.pairAt(d, at), low, high)
+}
+
+// lengthen tries further correctors, while they pay.
+func (l *Loop) lengthen(sigma float64) error {
 	for range l.rules.correctors {
 		d, t := l.direction, l.trial
-		if shorter(d.reach) >= longStep {
+		if shorter(d.reach) >= longStep || l.crowded {
 			return nil
 		}
-		at := capped(d.reach, 1, trialGain)
-		low, high := sigma*l.Mu/productSpread, sigma*l.Mu*productSpread
-		copy(t.target, d.target)
-		l.cones.Recenter(t.target, l.scaled, at, low, high)
-		t.eta, t.kappaTarget = d.eta, d.kappaTarget+conic.PullInto(l.pairAt(d, at), low, high)
+		l.rules.aim(l, t, sigma)
 		if err := l.solve(t); err != nil {
 			return err
 		}

@@ -77,6 +77,9 @@ func (l *Loop) rho(v kkt.Vector) float64 {
 
 // solveFirst is solve for the first direction of a factorisation, which takes the border along.
 func (l *Loop) solveFirst(d *direction) error {
+	if l.plain {
+		return l.solve(d)
+	}
 	l.rightSide(l.border, 1, -2, l.cones.Lambda)
 	l.rightSide(d.Vector, d.eta, 1, d.target)
 	if err := l.newton.solvePair(l.border, d.Vector); err != nil {
@@ -116,6 +119,10 @@ func (l *Loop) complete(d *direction) error {
 
 // addBorder solves the last equation for θ, given its right side, and adds θ's share to m.
 func (l *Loop) addBorder(m *motion, rhs float64) {
+	if l.plain {
+		*m.theta = 0
+		return
+	}
 	theta := (rhs + l.rho(m.Vector)) / l.pivot
 	*m.theta = theta
 	kernel.Axpy(theta, l.border.X, m.X)

@@ -57,6 +57,10 @@ type Loop struct {
 	// border is the solution that multiplies θ, and pivot is θ's coefficient once that is eliminated.
 	border kkt.Vector
 	pivot  float64
+	// plain holds τ fixed, which is the method without the embedding.
+	plain bool
+	// crowded says that the last step was cut short by the path's neighbourhood.
+	crowded bool
 
 	direction, trial *direction
 	// scaled is the last direction expanded for the cones.
@@ -92,6 +96,9 @@ func New(e *dense.Engine, f *problem.Form, solver kkt.Solver) *Loop {
 	return l
 }
 
+// FallBackOn gives the loop a slower but more accurate Newton solver, for when refinement fails.
+func (l *Loop) FallBackOn(solver func() kkt.Solver) { l.newton.fallback = solver }
+
 // Run iterates, from guess if it is not nil, until the judge is done. It
 // returns ErrStalled, the context's error or a Newton solver's otherwise.
 func (l *Loop) Run(ctx context.Context, guess *problem.Point, judge Judge) error {
@@ -104,7 +111,7 @@ func (l *Loop) Run(ctx context.Context, guess *problem.Point, judge Judge) error
 			return nil
 		}
 		err := l.advance(ctx)
-		for isNumerical(err) && ctx.Err() == nil && l.newton.stiffen() {
+		for isNumerical(err) && ctx.Err() == nil && (l.newton.fallBack() || l.newton.stiffen()) {
 			err = l.advance(ctx)
 		}
 		if err != nil {
@@ -125,7 +132,7 @@ func (l *Loop) advance(ctx context.Context) error {
 	if err := l.correct(sigma); err != nil {
 		return err
 	}
-	if err := l.recenter(sigma); err != nil {
+	if err := l.lengthen(sigma); err != nil {
 		return err
 	}
 	if err := l.finish(l.direction); err != nil {

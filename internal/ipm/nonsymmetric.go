@@ -3,7 +3,10 @@ package ipm
 // forNonsymmetric adapts the rules to a problem with exponential or power cones.
 func (r *rules) forNonsymmetric() {
 	r.separateSteps = false
-	r.correctors = 0
+	r.correctors, r.aim, r.centering = int(nsRepeats), (*Loop).aimAgain, nsExpo
+	if nsFrac != 0.99 {
+		r.fraction = func(_, _ float64) float64 { return nsFrac }
+	}
 	r.guarded = true
 	r.start = (*Loop).startAtCenter
 }

@@ -23,6 +23,8 @@ var (
 	// hopelessError is the refined error, over what is allowed, from which the
 	// factorisation is given up.
 	hopelessError = 1e4
+	// failedError takes its place while there is a more accurate solver to turn to.
+	failedError = 3.0
 )
 
 const (
@@ -83,7 +85,7 @@ func (l *Loop) finish(d *direction) error {
 	}
 	if l.refiner.wary {
 		l.refiner.wary = l.refiner.first > waryError
-		return l.refiner.verdict()
+		return l.verdict()
 	}
 	refined, err := l.refine(d)
 	if err != nil {
@@ -93,11 +95,15 @@ func (l *Loop) finish(d *direction) error {
 		l.measure(d)
 	}
 	l.refiner.wary = l.refiner.first > waryError
-	return l.refiner.verdict()
+	return l.verdict()
 }
 
-func (r *refiner) verdict() error {
-	if !(r.last < hopelessError) {
+func (l *Loop) verdict() error {
+	limit := hopelessError
+	if l.newton.fallback != nil && !l.newton.fell {
+		limit = failedError
+	}
+	if !(l.refiner.last < limit) {
 		return ErrStalled
 	}
 	return nil

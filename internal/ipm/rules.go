@@ -11,10 +11,13 @@ type rules struct {
 	// separateSteps lets the primal and the dual go different lengths, which
 	// keeps both residuals falling only if there is no P.
 	separateSteps bool
-	// correctors is the most Gondzio correctors in an iteration.
+	// plain starts without the embedding, from far inside the cones.
+	plain bool
+	// correctors is the most correctors after Mehrotra's, and aim sets the target of one.
 	correctors int
-	// centering gives σ from the share of μ that the predictor would leave.
-	centering func(left float64) float64
+	aim        func(l *Loop, t *direction, sigma float64)
+	// σ is the share of μ that the predictor would leave, to the power centering.
+	centering float64
 	// fraction gives the share of the way to the boundary to go, from the
 	// length of that way, at most 1, and from σ.
 	fraction func(reach, sigma float64) float64
@@ -36,14 +39,14 @@ var (
 	// maxCorrectors: more rarely lengthen the step.
 	maxCorrectors = 5.0
 	correctorBase = 1.0
-	separate      = 1.0
 )
 
 func linearRules(f *problem.Form, costRatio float64) rules {
 	return rules{
-		separateSteps: f.P == nil && separate > 0,
+		separateSteps: f.P == nil,
 		correctors:    correctorsFor(costRatio),
-		centering:     func(left float64) float64 { return left * left * left },
+		centering:     3,
+		aim:           (*Loop).aimInside,
 		fraction: func(_, sigma float64) float64 {
 			return min(boldFraction, max(cautiousFraction, 1-math.Cbrt(sigma)))
 		},

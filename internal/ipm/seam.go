@@ -33,10 +33,16 @@ const unknownCostRatio = 10
 type seam struct {
 	kkt.Solver
 	stiffness float64
-	pair      []kkt.Vector
+	// first is the solver that each run begins with, and fallback gives a more accurate one, or is nil.
+	first    kkt.Solver
+	fallback func() kkt.Solver
+	fell     bool
+	pair     []kkt.Vector
 }
 
-func newSeam(s kkt.Solver) seam { return seam{Solver: s, stiffness: 1, pair: make([]kkt.Vector, 2)} }
+func newSeam(s kkt.Solver) seam {
+	return seam{Solver: s, first: s, stiffness: 1, pair: make([]kkt.Vector, 2)}
+}
 
 func (s *seam) solvePair(u, v kkt.Vector) error {
 	if batch, ok := s.Solver.(kkt.BatchSolver); ok {
@@ -78,6 +84,17 @@ func (s *seam) regularize(primal, dual float64) {
 	if r, ok := s.Solver.(regularized); ok {
 		r.Regularize(primal, dual)
 	}
+}
+
+func (s *seam) reset() { s.Solver, s.stiffness, s.fell = s.first, 1, false }
+
+// fallBack changes to the more accurate solver, and reports whether there was one.
+func (s *seam) fallBack() bool {
+	if s.fallback == nil || s.fell {
+		return false
+	}
+	s.Solver, s.stiffness, s.fell = s.fallback(), 1, true
+	return true
 }
 
 // stiffen raises the regularisation, and reports whether it could.

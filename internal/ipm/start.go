@@ -13,7 +13,9 @@ import (
 type starter func(l *Loop, ctx context.Context) error
 
 func (l *Loop) start(ctx context.Context, guess *problem.Point) error {
-	l.newton.stiffness, l.refiner.wary, l.Step = 1, false, 0
+	l.newton.reset()
+	l.refiner.wary, l.Step = false, 0
+	l.plain, l.crowded = l.rules.plain && guess == nil, false
 	l.moveToCenter()
 	l.degree = 1 + math.Round(l.form.Dot(problem.ConeRows, l.S, l.Z))
 	var err error
@@ -93,8 +95,21 @@ var (
 	// startStiffness regularises the first solve heavily: it goes unrefined, and need not be accurate.
 	startStiffness = 1e3
 	// leastShift keeps a vector that is zero, or on the boundary, inside.
-	leastShift   = 1.0
-	balanceShift = 0.5
+	leastShift           = 1.0
+	balanceShift         = 0.5
+	growS, growZ         = 30.0, 30.0
+	fracLeast, fracRange = 0.9, 0.09
+	plainStep            = 0.1
+	crowdedSigma         = 0.7
+	soften               = 1.0
+	softErr              = 30.0
+	relax                = 1.0
+	psdRepeats           = 1.0
+	psdExpo              = 2.0
+	nsRepeats            = 0.0
+	nsFrac               = 0.99
+	nsExpo               = 3.0
+	repeatLong           = 0.9
 )
 
 // shiftInside adds multiples of e to s and z by Mehrotra's rule: first to get
@@ -113,4 +128,8 @@ func (l *Loop) shiftInside() {
 	primal, dual := gap/f.Dot(problem.ConeRows, e, l.Z), gap/f.Dot(problem.ConeRows, e, l.S)
 	kernel.Axpy(balanceShift*primal, e, l.S)
 	kernel.Axpy(balanceShift*dual, e, l.Z)
+	if l.plain {
+		kernel.Axpy(growS*f.Largest(l.S), e, l.S)
+		kernel.Axpy(growZ*f.Largest(l.Z), e, l.Z)
+	}
 }

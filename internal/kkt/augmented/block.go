@@ -54,7 +54,8 @@ func (l *layout) findMatrixVariables(uses []int32) {
 			}
 			return columns[0], entries[columns[0]] == 1 && l.canOwn(columns[0], uses)
 		}
-		if l.countConstraints(b, own, seen, variables) < variables {
+		// The solves of a matrix variable take more congruences, which a slightly smaller clique does not repay.
+		if limit := variables * 3 / 4; l.countConstraints(b, own, seen, limit) < limit {
 			l.takeVariables(b, own)
 		}
 		for _, j := range l.columnsOf(b.span) {

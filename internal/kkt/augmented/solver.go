@@ -34,6 +34,7 @@ type solver struct {
 	single         []kkt.Vector
 	work           rotationWork
 	eliminated     *eliminated
+	exact          bool
 }
 
 // Solver allocates the solver of the plan.
@@ -58,7 +59,7 @@ func (p *Plan) Solver() kkt.Solver {
 	}
 	s.work = rotationWork{make([]float64, widest), make([]float64, widest), make([]int, widest)}
 	s.matrix.SetEdges(p.edges)
-	s.eliminated = newEliminated(p)
+	s.eliminated, s.exact = newEliminated(p), p.meetsPSDRows()
 	return s
 }
 
@@ -71,8 +72,12 @@ func (s *solver) CostRatio() float64 {
 	return factor / (solve + loopTime*float64(len(s.data.H)+1))
 }
 
-func (s *solver) EliminatesPSD() bool {
-	return len(s.blocks) > 0 && !slices.ContainsFunc(s.frames, func(f frame) bool { return f.kind == cone.KindPSD })
+func (s *solver) EliminatesPSD() bool { return s.exact }
+
+// meetsPSDRows reports whether no row of a PSD cone goes through the regularised factor.
+func (p *Plan) meetsPSDRows() bool {
+	return len(p.blocks) > 0 && !slices.ContainsFunc(p.frames, func(f frame) bool { return f.kind == cone.KindPSD }) &&
+		!slices.ContainsFunc(p.blocks, func(b block) bool { return slices.Contains(b.variable, -1) })
 }
 
 func (s *solver) Regularize(primal, dual float64) { s.primal, s.dual = primal, dual }

@@ -3,6 +3,8 @@
 package main
 
 import (
+	"bytes"
+	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
@@ -18,13 +20,23 @@ func run(t *testing.T, name string, args ...string) string {
 	return string(output)
 }
 
-func TestClientInC(t *testing.T) {
-	dir := t.TempDir()
-	library, client := filepath.Join(dir, "libnappe.so"), filepath.Join(dir, "client")
-	run(t, "go", "build", "-buildmode=c-shared", "-buildvcs=false", "-o", library, ".")
-	compiler := strings.Fields(run(t, "go", "env", "CC"))
-	run(t, compiler[0], append(compiler[1:], "-std=c99", "-Wall", "-Werror", "-I.", "-o", client, "testdata/client.c", library, "-Wl,-rpath,"+dir)...)
-	const want = `0 optimal 1.0000 1.0000
+// sample returns a file that holds the program of docs/c.md.
+func sample(t *testing.T) string {
+	t.Helper()
+	page, err := os.ReadFile("../../docs/c.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, rest, _ := bytes.Cut(page, []byte("```c\n"))
+	program, _, _ := bytes.Cut(rest, []byte("```"))
+	path := filepath.Join(t.TempDir(), "example.c")
+	if err := os.WriteFile(path, program, 0o600); err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
+const clientOutput = `0 optimal 1.0000 1.0000
 0 interrupted
 1 event
 1 there is no function "dissolve"
@@ -33,7 +45,16 @@ func TestClientInC(t *testing.T) {
 1 the argument "c" must be doubles
 1 the argument "c" has a length of 2 and no such array
 `
-	if got := run(t, client); got != want {
-		t.Errorf("the client printed\n%s\nwant\n%s", got, want)
+
+func TestProgramsInC(t *testing.T) {
+	dir := t.TempDir()
+	library, program := filepath.Join(dir, "libnappe.so"), filepath.Join(dir, "program")
+	run(t, "go", "build", "-buildmode=c-shared", "-buildvcs=false", "-o", library, ".")
+	compiler := strings.Fields(run(t, "go", "env", "CC"))
+	for source, want := range map[string]string{"testdata/client.c": clientOutput, sample(t): "optimal -0.600 -0.800\n"} {
+		run(t, compiler[0], append(compiler[1:], "-std=c99", "-Wall", "-Werror", "-I.", "-o", program, source, library, "-Wl,-rpath,"+dir)...)
+		if got := run(t, program); got != want {
+			t.Errorf("%s printed\n%s\nwant\n%s", source, got, want)
+		}
 	}
 }

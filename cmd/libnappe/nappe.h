@@ -19,6 +19,17 @@ extern "C" {
 
 enum { NAPPE_DOUBLES = 0, NAPPE_INTEGERS = 1, NAPPE_TEXT = 2 };
 
+/* The kinds of cone. */
+enum {
+    NAPPE_NONNEGATIVE = 0,
+    NAPPE_SECOND_ORDER = 1,
+    NAPPE_PSD = 2,
+    NAPPE_EXPONENTIAL = 3,
+    NAPPE_DUAL_EXPONENTIAL = 4,
+    NAPPE_POWER = 5,
+    NAPPE_DUAL_POWER = 6
+};
+
 /* A named array: length doubles, int64_t's, or bytes of UTF-8. Text that the
  * library makes is also terminated by a zero byte. */
 typedef struct {

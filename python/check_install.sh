@@ -34,7 +34,7 @@ alone() {
 }
 
 "$python" -m venv from-git
-from-git/bin/python -I -m pip install --quiet "nappe[cvxpy] @ git+file://$root@$commit"
+from-git/bin/python -I -m pip install --quiet "git+file://$root@$commit" cvxpy
 alone from-git solve.py "from git:"
 
 # The wheel is built from the source distribution, which checks that too.

@@ -8,10 +8,12 @@ from ._matrices import BoundedSDPResult, NuclearResult, bounded_sdp, nuclear
 from ._newton import Scaling
 from ._options import Progress
 from ._read import Problem, read
+from ._regression import Fit, l1, lasso, lasso_path
 from ._solve import Point, Result, Solver, solve
 
 __all__ = [
     "BoundedSDPResult",
+    "Fit",
     "NuclearResult",
     "Point",
     "Problem",
@@ -21,6 +23,9 @@ __all__ = [
     "Solver",
     "bounded_sdp",
     "cones",
+    "l1",
+    "lasso",
+    "lasso_path",
     "nuclear",
     "read",
     "solve",

@@ -4,18 +4,18 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 from numpy.testing import assert_allclose
-from sklearn import svm
+from sklearn import linear_model, svm
 from sklearn.datasets import load_iris
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
-from nappe.sklearn import SVC, RobustSVC
+from nappe.sklearn import SVC, Lasso, QuantileRegressor, RobustSVC
 
 pytestmark = pytest.mark.filterwarnings("error::sklearn.exceptions.ConvergenceWarning")
 X, CLASSES = load_iris(return_X_y=True)
 
 
-@parametrize_with_checks([SVC(), SVC(kernel="linear"), RobustSVC()])
+@parametrize_with_checks([SVC(), SVC(kernel="linear"), RobustSVC(), Lasso(), QuantileRegressor()])
 def test_check_estimator(estimator, check):
     check(estimator)
 
@@ -47,3 +47,20 @@ def test_a_precomputed_kernel_and_one_of_full_rank_give_the_same_machine():
 def test_stopping_short_warns():
     with pytest.warns(ConvergenceWarning, match="iteration_limit"):
         SVC(max_iter=1).fit(X, CLASSES)
+
+
+@pytest.mark.parametrize("form", [np.asarray, sp.csr_matrix])
+@pytest.mark.parametrize("l1_ratio", [1, 0.5])
+def test_the_lasso_agrees_with_coordinate_descent(l1_ratio, form):
+    ours = Lasso(0.1, l1_ratio=l1_ratio).fit(form(X), CLASSES)
+    theirs = linear_model.ElasticNet(0.1, l1_ratio=l1_ratio, tol=1e-12).fit(X, CLASSES)
+    assert_allclose([*ours.coef_, ours.intercept_], [*theirs.coef_, theirs.intercept_], atol=1e-5)
+    assert (ours.coef_ == 0).tolist() == (theirs.coef_ == 0).tolist()
+
+
+@pytest.mark.parametrize("quantile", [0.5, 0.9])
+def test_weighted_quantiles_agree_with_the_simplex_method(quantile):
+    y, weights = np.random.default_rng(0).uniform(size=(2, len(X)))
+    ours = QuantileRegressor(quantile).fit(X, y, weights)
+    theirs = linear_model.QuantileRegressor(quantile=quantile, alpha=0).fit(X, y, weights)
+    assert_allclose(ours.predict(X), theirs.predict(X), atol=1e-5)

@@ -1,5 +1,6 @@
 """Estimators for scikit-learn, on the structured solvers."""
 
 from ._classifiers import SVC, RobustSVC
+from ._regressors import Lasso, QuantileRegressor
 
-__all__ = ["SVC", "RobustSVC"]
+__all__ = ["SVC", "Lasso", "QuantileRegressor", "RobustSVC"]

@@ -40,7 +40,7 @@ func lookUp(name string) function {
 	return map[string]function{
 		"solve": solve, "solver.new": newSolver, "solver.update": updateSolver,
 		"solver.solve": solveAgain, "solver.free": freeSolver,
-		"bounded_sdp": boundedSDP, "nuclear": nuclearNorm, "read": read,
+		"bounded_sdp": boundedSDP, "nuclear": nuclearNorm, "read": read, "l1": fitL1, "lasso": fitLasso,
 		"svm.binary": training(svm.Binary), "svm.multiclass": training(svm.Multiclass), "svm.robust": training(svm.Robust), "svm.scores": svmScores,
 	}[name]
 }

@@ -48,7 +48,7 @@ def lasso(X: Matrix, d: ArrayLike, lam: float, *, ridge: float = 0.0, intercept:
 def lasso_path(
     X: Matrix, d: ArrayLike, lams: ArrayLike, *, ridge: float = 0.0, intercept: bool = True, **options: Any
 ) -> list[Fit]:
-    """Is `lasso` for each of `lams`, each fit starting from the last. An interruption or the time limit cuts it short."""
+    """Is `lasso` for each of `lams`, each fit starting from the last. Being stopped cuts the list short."""
     arguments = matrix_arguments("X", X) | {"d": vector("d", d), "no_intercept": not intercept}
     values = Options.of(options).call("lasso", arguments | {"lambda": vector("lams", lams), "ridge": float(ridge)})
     count = values["iterations"].size

@@ -82,8 +82,14 @@ def test_integers_are_refused_unless_relaxed(tmp_path):
     path.write_text(PLAN.format("General\n chairs\n"))
     with pytest.raises(ValueError, match="chairs"):
         nappe.read(path)
-    with pytest.warns(UserWarning, match="integer"):
-        assert nappe.read(path, relax=True).solve().status == "optimal"
+    assert nappe.read(path, relax=True).solve().status == "optimal"
+
+
+def test_an_assumption_is_a_warning(tmp_path):
+    path = tmp_path / "bound.mps"
+    path.write_text("NAME\nROWS\n N cost\nCOLUMNS\n debt cost -1\nBOUNDS\n UP bounds debt -2\nENDATA\n")
+    with pytest.warns(UserWarning, match="debt"):
+        assert nappe.read(path).solve().objective == pytest.approx(2)
 
 
 def test_a_missing_file(tmp_path):

@@ -21,6 +21,11 @@ def test_l1_ignores_an_outlier():
     assert_allclose([*fit.u, fit.intercept, fit.objective, fit.duals[3]], [2, 1, 100, 1], atol=1e-5)
 
 
+def test_a_weighted_median():
+    fit = nappe.l1(np.ones((4, 1)), [1, 2, 3, 4], weights=[5, 1, 0, 2], intercept=False)
+    assert_allclose([*fit.u, fit.objective], [1, 7], atol=1e-6)
+
+
 def test_bad_input():
     with pytest.raises(ValueError, match="quantile is 0"):
         nappe.l1(np.eye(2), [1, 2], quantile=0)

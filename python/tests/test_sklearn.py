@@ -59,8 +59,8 @@ def test_the_lasso_agrees_with_coordinate_descent(l1_ratio, form):
 
 
 @pytest.mark.parametrize("quantile", [0.5, 0.9])
-def test_weighted_quantiles_agree_with_the_simplex_method(quantile):
-    y, weights = np.random.default_rng(0).uniform(size=(2, len(X)))
-    ours = QuantileRegressor(quantile).fit(X, y, weights)
-    theirs = linear_model.QuantileRegressor(quantile=quantile, alpha=0).fit(X, y, weights)
+def test_quantiles_agree_with_the_simplex_method(quantile):
+    y = np.random.default_rng(0).uniform(size=len(X))
+    ours = QuantileRegressor(quantile).fit(X, y)
+    theirs = linear_model.QuantileRegressor(quantile=quantile, alpha=0).fit(X, y)
     assert_allclose(ours.predict(X), theirs.predict(X), atol=1e-5)

@@ -1,11 +1,10 @@
 """Linear regressors."""
 
-import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import RegressorMixin
 from sklearn.utils.validation import validate_data
 
-from .._arrays import Matrix, Vector, real
+from .._arrays import Matrix, Vector
 from .._regression import Fit, l1, lasso
 from ._base import DATA_FORMS, Estimator
 
@@ -23,7 +22,7 @@ class _Regressor(RegressorMixin, Estimator):
 class QuantileRegressor(_Regressor):
     """Fits a quantile, by default the median: least absolute deviations.
 
-    It solves the problem of `sklearn.linear_model.QuantileRegressor` with `alpha=0`.
+    It solves the problem of `sklearn.linear_model.QuantileRegressor` with `alpha=0`. For weights, use `nappe.l1`.
     """
 
     def __init__(
@@ -39,21 +38,11 @@ class QuantileRegressor(_Regressor):
         self.quantile, self.fit_intercept = quantile, fit_intercept
         self.tol, self.max_iter, self.threads, self.verbose = tol, max_iter, threads, verbose
 
-    def fit(self, X: Matrix, y: ArrayLike, sample_weight: ArrayLike | None = None) -> "QuantileRegressor":
+    def fit(self, X: Matrix, y: ArrayLike) -> "QuantileRegressor":
         """Fits y from the rows of X."""
         X, y = validate_data(self, X, y, y_numeric=True, **DATA_FORMS)
-        weights = None if sample_weight is None else _weights(sample_weight, X.shape[0])
-        self._keep(l1(X, y, quantile=self.quantile, weights=weights, intercept=self.fit_intercept, **self._options()))
+        self._keep(l1(X, y, quantile=self.quantile, intercept=self.fit_intercept, **self._options()))
         return self
-
-
-def _weights(sample_weight: ArrayLike, samples: int) -> Vector:
-    weights = real("sample_weight", sample_weight)
-    if weights.shape not in ((), (samples,)):
-        raise ValueError(f"sample_weight has the shape {weights.shape}, but there are {samples} samples")
-    if not weights.any():
-        raise ValueError("every sample weight is zero")
-    return np.broadcast_to(weights, samples)
 
 
 class Lasso(_Regressor):

@@ -3,6 +3,7 @@ package nappe
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"sync"
 
@@ -30,9 +31,8 @@ type attempt struct {
 	form       *problem.Form
 	loop       *ipm.Loop
 	newtonName string
-	// fallback makes the Newton solver of last resort, or is nil.
-	fallback func() kkt.Solver
-	monitor  monitor
+	fallback   lastResort
+	monitor    monitor
 }
 
 // prepare builds an attempt, with or without the optional rewrites, reusing
@@ -51,7 +51,7 @@ func (s *session) prepare(ctx context.Context, presolve bool, earlier *attempt) 
 		return nil, err
 	}
 	a.loop = ipm.New(s.engine, a.form, solver)
-	a.loop.FallBackOn(a.fallback)
+	a.loop.FallBackOn(a.fallback.solver, a.fallback.dear)
 	a.monitor = newMonitor(s, a)
 	return a, nil
 }
@@ -84,17 +84,29 @@ func (s *session) builtInSolver(ctx context.Context, a *attempt) (kkt.Solver, er
 	return solver, nil
 }
 
-// lastResort returns the maker of the dense QR solver, or nil if that is too dear beside the plan.
-func (s *session) lastResort(d *problem.Data, plan structure.Plan) func() kkt.Solver {
-	// It takes only the last few iterations, so each may cost this many of the plan's, or an unnoticed time.
-	const iterations, unnoticed, mostBytes = 30, 20e6, 1 << 30
-	if cost, bytes := orthogonal.Cost(d); cost > max(unnoticed, iterations*plan.Cost()) || bytes > mostBytes {
-		return nil
+// lastResort is the dense QR solver, if a problem can afford it.
+type lastResort struct {
+	solver func() kkt.Solver
+	dear   bool
+}
+
+func (s *session) lastResort(d *problem.Data, plan structure.Plan) lastResort {
+	// It takes only the last few iterations. Each is cheap if it costs a few of
+	// the plan's or goes unnoticed, and worth a status up to many more.
+	const cheap, affordable, unnoticed, mostBytes = 10, 300, 1e6, 1 << 30
+	iteration := plan.Cost()
+	for _, c := range d.Cones {
+		// The loop's own work on a PSD cone is about a nanosecond for each entry of its cube.
+		iteration += math.Pow(float64(c.Order()), 3)
 	}
-	return sync.OnceValue(func() kkt.Solver {
+	cost, bytes := orthogonal.Cost(d)
+	if cost > affordable*max(iteration, unnoticed) || bytes > mostBytes {
+		return lastResort{}
+	}
+	return lastResort{dear: cost > max(cheap*iteration, unnoticed), solver: sync.OnceValue(func() kkt.Solver {
 		s.logf("Changing to the dense QR solver for accuracy.\n")
 		return orthogonal.New(s.engine, d)
-	})
+	})}
 }
 
 func isOnPattern(c cone.Cone) bool { return c.Pattern() != nil }

@@ -158,7 +158,7 @@ func (m *monitor) judgeUnboundedness(it *ipm.Iterate, dualResidual float64) floa
 	kernel.Combine(m.work.Z, 1, r.Gx, 1, it.S)
 	e := evidence{slope: -it.Linear, residual: f.Largest(r.Ax, m.work.Z, r.Px), otherResidual: dualResidual}
 	if m.isNear(e) {
-		e.effect = f.AbsDot(problem.Equalities, r.Ax, it.Y) + f.AbsDot(problem.ConeRows, m.work.Z, it.Z) + f.AbsDot(problem.Variables, r.Px, it.X)
+		e.effect = f.AbsDot(problem.Equalities, r.Ax, it.Y) + f.AbsDot(problem.ConeRows, m.work.Z, it.Z)
 		m.offerRay(problem.Point{X: it.X, Y: m.origin.Y, Z: m.origin.Z, S: it.S}, problem.Unboundedness, e)
 	}
 	return e.residual / e.slope

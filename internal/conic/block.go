@@ -46,13 +46,6 @@ type recenterer interface {
 	recenter(d []float64, p Direction, trial Steps, low, high float64)
 }
 
-// guarded is a block whose iterates must stay near the central path.
-type guarded interface {
-	// admits reports whether the point at the given steps is near enough,
-	// where mu is that point's mean complementarity over all the cones.
-	admits(p Direction, at Steps, mu float64) bool
-}
-
 // PullInto returns the change that takes a product into [low, high]. Products
 // far above are lowered by no more than high, so that they do not swamp the
 // corrector.

@@ -265,25 +265,3 @@ func (c *curved) maxStep(inside func(barrier, []float64) bool, x, along, trial [
 	}
 	return limit
 }
-
-var Near = 1e-2 //KNOB
-
-// admits keeps each cone's μ̃ = ũ'ṽ/ν, which is 1/μ on the central path, from growing far past that.
-func (n *nonsymmetric) admits(p Direction, at Steps, mu float64) bool {
-	alongU, alongV := roles(n, at.Primal, at.Dual)
-	w := &n.work[0]
-	for k := range n.cones {
-		c := &n.cones[k]
-		u, v, uShadow, vShadow, _ := w.take(len(c.u))
-		n.unscale(c, u, v, p)
-		for i := range u {
-			u[i], v[i] = c.u[i]+alongU*u[i], c.v[i]+alongV*v[i]
-		}
-		c.dualShadow(uShadow, v)
-		w.rows = c.barrier.shadow(vShadow, w.rows, u)
-		if !(Near*mu*dot(uShadow, vShadow) <= float64(c.degree())) {
-			return false
-		}
-	}
-	return true
-}

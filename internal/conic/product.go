@@ -175,17 +175,6 @@ func (p *Product) Recenter(d []float64, along Direction, trial Steps, low, high 
 	}
 }
 
-// Admits reports whether the point at the given steps, whose mean
-// complementarity is mu, is near enough to the central path for every cone.
-func (p *Product) Admits(along Direction, at Steps, mu float64) bool {
-	for _, r := range p.runs {
-		if b, ok := r.block.(guarded); ok && !b.admits(r.part(along), at, mu) {
-			return false
-		}
-	}
-	return true
-}
-
 // blockOf returns cone k's block if it has the type B, and the cone's place in it.
 func blockOf[B any](p *Product, k int) (B, place, bool) {
 	at := p.places[k]

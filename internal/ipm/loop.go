@@ -59,7 +59,7 @@ type Loop struct {
 	pivot  float64
 	// plain holds τ fixed, which is the method without the embedding.
 	plain bool
-	// crowded says that the last step was cut short by the path's neighbourhood.
+	// crowded says that the last step had to be cut far short, so that the next is to recentre.
 	crowded bool
 
 	direction, trial *direction
@@ -87,17 +87,20 @@ func New(e *dense.Engine, f *problem.Form, solver kkt.Solver) *Loop {
 		next:           f.NewPoint(),
 	}
 	l.rules = linearRules(f, l.newton.costRatio())
-	if !cones.Symmetric() {
-		l.rules.forNonsymmetric()
-	}
 	if cones.Has(cone.KindPSD) {
 		l.rules.forSemidefinite()
+	}
+	if !cones.Symmetric() {
+		l.rules.forNonsymmetric()
 	}
 	return l
 }
 
-// FallBackOn gives the loop a slower but more accurate Newton solver, for when refinement fails.
-func (l *Loop) FallBackOn(solver func() kkt.Solver) { l.newton.fallback = solver }
+// FallBackOn gives the loop a slower but more accurate Newton solver, for when
+// refinement falls short or, if it is dear, only when all else has failed.
+func (l *Loop) FallBackOn(solver func() kkt.Solver, dear bool) {
+	l.newton.fallback, l.newton.dear = solver, dear
+}
 
 // Run iterates, from guess if it is not nil, until the judge is done. It
 // returns ErrStalled, the context's error or a Newton solver's otherwise.
@@ -110,8 +113,9 @@ func (l *Loop) Run(ctx context.Context, guess *problem.Point, judge Judge) error
 		if judge.Done(&l.Iterate) {
 			return nil
 		}
+		l.embedIfNeeded()
 		err := l.advance(ctx)
-		for isNumerical(err) && ctx.Err() == nil && (l.newton.fallBack() || l.newton.stiffen()) {
+		for isNumerical(err) && ctx.Err() == nil && l.newton.recover() {
 			err = l.advance(ctx)
 		}
 		if err != nil {

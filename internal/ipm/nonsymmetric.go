@@ -7,6 +7,6 @@ func (r *rules) forNonsymmetric() {
 	if nsFrac != 0.99 {
 		r.fraction = func(_, _ float64) float64 { return nsFrac }
 	}
-	r.guarded = true
+	r.plain = false
 	r.start = (*Loop).startAtCenter
 }

@@ -100,7 +100,7 @@ func (l *Loop) finish(d *direction) error {
 
 func (l *Loop) verdict() error {
 	limit := hopelessError
-	if l.newton.fallback != nil && !l.newton.fell {
+	if l.newton.canFallBack() && !l.newton.dear {
 		limit = failedError
 	}
 	if !(l.refiner.last < limit) {

@@ -21,8 +21,6 @@ type rules struct {
 	// fraction gives the share of the way to the boundary to go, from the
 	// length of that way, at most 1, and from σ.
 	fraction func(reach, sigma float64) float64
-	// guarded makes the step ask the cones whether it stays near the path.
-	guarded bool
 	// backtrack shortens a step that the cones refuse.
 	backtrack float64
 	// start sets a first point whose s and z are interior.

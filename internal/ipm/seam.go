@@ -1,6 +1,8 @@
 package ipm
 
 import (
+	"math"
+
 	"github.com/nappe-solver/nappe/internal/problem"
 	"github.com/nappe-solver/nappe/kkt"
 )
@@ -34,10 +36,10 @@ type seam struct {
 	kkt.Solver
 	stiffness float64
 	// first is the solver that each run begins with, and fallback gives a more accurate one, or is nil.
-	first    kkt.Solver
-	fallback func() kkt.Solver
-	fell     bool
-	pair     []kkt.Vector
+	first      kkt.Solver
+	fallback   func() kkt.Solver
+	dear, fell bool
+	pair       []kkt.Vector
 }
 
 func newSeam(s kkt.Solver) seam {
@@ -88,20 +90,21 @@ func (s *seam) regularize(primal, dual float64) {
 
 func (s *seam) reset() { s.Solver, s.stiffness, s.fell = s.first, 1, false }
 
-// fallBack changes to the more accurate solver, and reports whether there was one.
-func (s *seam) fallBack() bool {
-	if s.fallback == nil || s.fell {
+func (s *seam) canFallBack() bool { return s.fallback != nil && !s.fell }
+
+// recover changes to the more accurate solver or raises the regularisation, and reports whether it could.
+func (s *seam) recover() bool {
+	_, adjustable := s.Solver.(regularized)
+	switch canStiffen := adjustable && s.stiffness < maxStiffness; {
+	case s.canFallBack() && !(s.dear && canStiffen):
+		s.Solver, s.stiffness, s.fell = s.fallback(), 1, true
+	case canStiffen:
+		s.stiffness *= stiffening
+	default:
 		return false
 	}
-	s.Solver, s.stiffness, s.fell = s.fallback(), 1, true
 	return true
 }
 
-// stiffen raises the regularisation, and reports whether it could.
-func (s *seam) stiffen() bool {
-	if _, ok := s.Solver.(regularized); !ok || s.stiffness >= maxStiffness {
-		return false
-	}
-	s.stiffness *= stiffening
-	return true
-}
+// relax lowers a raised regularisation after a good step, as it damps the steps and bounds their accuracy.
+func (s *seam) relax() { s.stiffness = max(1, s.stiffness/math.Sqrt(stiffening)) }

@@ -99,11 +99,11 @@ var (
 	balanceShift         = 0.5
 	growS, growZ         = 30.0, 30.0
 	fracLeast, fracRange = 0.9, 0.09
-	plainStep            = 0.1
+	plainStep            = 0.3
 	crowdedSigma         = 0.7
 	soften               = 1.0
 	softErr              = 30.0
-	relax                = 1.0
+	relax                = 0.1
 	psdRepeats           = 1.0
 	psdExpo              = 2.0
 	nsRepeats            = 0.0

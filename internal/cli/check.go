@@ -5,13 +5,11 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/nappe-solver/nappe"
-	"github.com/nappe-solver/nappe/cone"
 	"github.com/nappe-solver/nappe/format"
 )
 
@@ -63,9 +61,6 @@ func (f *checkFlags) run(cmd *cobra.Command, problemPath, solutionPath string) e
 	}
 	if err != nil {
 		return fmt.Errorf("%s: %w", solutionPath, err)
-	}
-	if slices.ContainsFunc(file.Problem.Cones, func(c cone.Cone) bool { return c.Pattern() != nil }) {
-		warn(cmd, problemPath, []string{"on its large sparse PSD blocks, the equations and the gap are checked, but not that s and z are semidefinite"})
 	}
 	v := f.judge(file, s)
 	if f.json {

@@ -52,7 +52,9 @@ func (r *reader) readBound(fields []string) {
 		}
 		value, rest = r.Extended(rest[len(rest)-1]), rest[:len(rest)-1]
 	case "FR", "MI", "PL", "BV":
-		if _, named := r.columns[rest[len(rest)-1]]; len(rest) == 3 || len(rest) == 2 && !named {
+		// These types need no value, but may have one, and may have no set.
+		_, firstIsColumn := r.columns[rest[0]]
+		if _, lastIsColumn := r.columns[rest[len(rest)-1]]; len(rest) == 3 || len(rest) == 2 && firstIsColumn && !lastIsColumn {
 			rest = rest[:len(rest)-1]
 		}
 	default:
@@ -62,7 +64,7 @@ func (r *reader) readBound(fields []string) {
 	if len(rest) == 2 && !r.inFirstSet("BOUNDS", rest[0]) {
 		return
 	}
-	if j := r.find(r.columns, "column", rest[len(rest)-1]); r.Err == nil {
+	if j := r.lateColumn(rest[len(rest)-1]); r.Err == nil {
 		r.setBound(kind, j, value)
 	}
 }

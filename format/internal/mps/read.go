@@ -201,12 +201,27 @@ func (r *reader) readColumn(fields []string) {
 	}
 }
 
+func (r *reader) addColumn(name string) int {
+	j := len(r.Columns)
+	r.columns[name], r.hasLower = j, append(r.hasLower, false)
+	r.Columns = instance.Append(r.Columns, linear.Range{Name: name, Upper: math.Inf(1)})
+	return j
+}
+
+// lateColumn allows a column that COLUMNS lacks, as HiGHS leaves out those with no linear term.
+func (r *reader) lateColumn(name string) int {
+	j, known := r.columns[name]
+	if !known {
+		r.Warnf("line %d: the column %s is not in COLUMNS, and is taken as a new variable", r.Number, scan.Quote(name))
+		j = r.addColumn(name)
+	}
+	return j
+}
+
 func (r *reader) meetColumn(name string) {
 	j, known := r.columns[name]
 	if !known {
-		j = len(r.Columns)
-		r.columns[name], r.hasLower = j, append(r.hasLower, false)
-		r.Columns = instance.Append(r.Columns, linear.Range{Name: name, Upper: math.Inf(1)})
+		j = r.addColumn(name)
 	}
 	if r.column = j; r.integers && !r.relax {
 		r.Check(instance.IntegerError(name))

@@ -12,6 +12,8 @@ import (
 	"github.com/nappe-solver/nappe/internal/equilibrate"
 	"github.com/nappe-solver/nappe/internal/ipm"
 	"github.com/nappe-solver/nappe/internal/kkt/orthogonal"
+	"github.com/nappe-solver/nappe/internal/kkt/twosided"
+	"github.com/nappe-solver/nappe/internal/lowrank"
 	"github.com/nappe-solver/nappe/internal/machine"
 	"github.com/nappe-solver/nappe/internal/presolve"
 	"github.com/nappe-solver/nappe/internal/problem"
@@ -72,19 +74,26 @@ func (s *session) builtInSolver(ctx context.Context, a *attempt) (kkt.Solver, er
 	if err := fitLoop(&d.Terms); err != nil {
 		return nil, err
 	}
-	a.scaling = equilibrate.New(d)
+	a.scaling = structure.Equilibrate(d, s.detects())
 	d = a.scaling.Apply(d)
-	a.rewrites, a.form = append(a.rewrites, a.scaling), d.Form()
-	if a.plan, err = structure.Choose(s.engine, d, structure.Request{Method: string(s.Method), Earlier: a.plan}); err != nil {
+	a.rewrites = append(a.rewrites, a.scaling)
+	request := structure.Request{Method: string(s.Method), Earlier: a.plan, NoStructure: !s.detects()}
+	if a.plan, err = structure.Choose(s.engine, d, request); err != nil {
 		return nil, err
 	}
-	a.fallback = s.lastResort(d, a.plan)
+	a.form, a.fallback = structure.Form(d, a.plan), s.lastResort(d, a.plan)
+	if general := structure.Fallback(a.plan); general != nil {
+		a.reduced, a.fallback = true, lastResort{dear: true, solver: sync.OnceValue(func() kkt.Solver {
+			s.logf("Changing to the general solver for accuracy.\n")
+			return general()
+		})}
+	}
 	solver := a.plan.Solver()
-	a.newtonName = nameOf(solver)
+	a.newtonName += nameOf(solver)
 	return solver, nil
 }
 
-// lastResort is the dense QR solver, if a problem can afford it.
+// lastResort is the general solver behind a rule's, or else the dense QR solver if a problem can afford it.
 type lastResort struct {
 	solver func() kkt.Solver
 	dear   bool
@@ -109,6 +118,9 @@ func (s *session) lastResort(d *problem.Data, plan structure.Plan) lastResort {
 	})}
 }
 
+// detects reports whether to look for the structure that the rules know. An attempt that follows a stalled one does not.
+func (s *session) detects() bool { return !s.NoStructure && s.Method == Automatic && s.iterations == 0 }
+
 func isOnPattern(c cone.Cone) bool { return c.Pattern() != nil }
 
 func nameOf(solver kkt.Solver) string {
@@ -128,6 +140,15 @@ func fitLoop(t *problem.Terms) error {
 // rewrite presolves and decomposes the problem.
 func (s *session) rewrite(_ context.Context, a *attempt) (*problem.Data, error) {
 	d := s.input.Data
+	if s.detects() {
+		if l := lowrank.Lift(d, s.input.Factor); l != nil {
+			d, a.reduced, a.rewrites, a.newtonName = l.Data, true, append(a.rewrites, l), "low-rank P, "
+			s.logSize("Factored P:", d)
+		}
+		if m := twosided.MergeSlack(d); m != nil {
+			d, a.reduced, a.rewrites = m.Data, true, append(a.rewrites, m)
+		}
+	}
 	if a.presolved && !s.NoPresolve {
 		if r := presolve.Reduce(d); r != nil {
 			d, a.reduced, a.rewrites = r.Data, true, append(a.rewrites, r)

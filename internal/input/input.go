@@ -8,6 +8,7 @@ import (
 
 	"github.com/nappe-solver/nappe/cone"
 	"github.com/nappe-solver/nappe/internal/dense"
+	"github.com/nappe-solver/nappe/internal/lowrank"
 	"github.com/nappe-solver/nappe/internal/problem"
 	"github.com/nappe-solver/nappe/linalg"
 )
@@ -23,6 +24,8 @@ type Input struct {
 	Form *problem.Form
 	// Data is nil unless the matrices were asked for.
 	Data *problem.Data
+	// Factor is that of P, or nil if P is sparse or has none of low rank.
+	Factor *lowrank.Factor
 	// Finite tells which rows were kept.
 	Finite *FiniteRows
 }
@@ -34,7 +37,8 @@ func Explicit(e *dense.Engine, p Problem) (*Input, error) {
 		return nil, err
 	}
 	d := &problem.Data{Terms: finite.terms(p.Terms)}
-	if d.P, err = p.quadratic(e); err != nil {
+	var factor *lowrank.Factor
+	if d.P, factor, err = p.quadratic(e); err != nil {
 		return nil, err
 	}
 	if d.G, err = p.shapeOfG().explicit(p.G); err != nil {
@@ -46,7 +50,7 @@ func Explicit(e *dense.Engine, p Problem) (*Input, error) {
 	if finite.Dropped() {
 		d.G = selectRows(d.G, finite.place, len(d.H))
 	}
-	return &Input{Form: d.Form(), Data: d, Finite: finite}, nil
+	return &Input{Form: d.Form(), Data: d, Factor: factor, Finite: finite}, nil
 }
 
 // Operators checks p as far as that can be done without probing its operators.

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nappe-solver/nappe/internal/dense"
+	"github.com/nappe-solver/nappe/internal/kernel"
 	"github.com/nappe-solver/nappe/internal/machine"
 	"github.com/nappe-solver/nappe/internal/problem"
 	"github.com/nappe-solver/nappe/linalg"
@@ -54,6 +55,15 @@ func (s shape) check(m linalg.Matrix) (given bool, err error) {
 
 // explicit returns m by columns, finite and with no stored zero.
 func (s shape) explicit(m linalg.Matrix) (*linalg.Sparse, error) {
+	sparse, err := s.byColumns(m)
+	if err != nil {
+		return nil, err
+	}
+	return s.finiteEntries(sparse)
+}
+
+// byColumns returns m with valid indices, whatever its values.
+func (s shape) byColumns(m linalg.Matrix) (*linalg.Sparse, error) {
 	if given, err := s.check(m); !given {
 		return problem.Zero(s.rows, s.cols), err
 	}
@@ -61,7 +71,11 @@ func (s shape) explicit(m linalg.Matrix) (*linalg.Sparse, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", s.name, err)
 	}
-	for j := range sparse.Cols {
+	return sparse, nil
+}
+
+func (s shape) finiteEntries(sparse *linalg.Sparse) (*linalg.Sparse, error) {
+	for j, suspect := 0, notFinite(kernel.MaxAbs(sparse.Value)); suspect && j < sparse.Cols; j++ {
 		rows, values := sparse.Column(j)
 		if k := slices.IndexFunc(values, notFinite); k >= 0 {
 			return nil, fmt.Errorf("%s has %v at row %d, column %d", s.name, values[k], rows[k], j)

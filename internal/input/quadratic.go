@@ -9,6 +9,7 @@ import (
 
 	"github.com/nappe-solver/nappe/internal/dense"
 	"github.com/nappe-solver/nappe/internal/ldl"
+	"github.com/nappe-solver/nappe/internal/lowrank"
 	"github.com/nappe-solver/nappe/internal/problem"
 	"github.com/nappe-solver/nappe/linalg"
 )
@@ -25,12 +26,24 @@ const (
 	denseShare = 0.25
 )
 
-// quadratic returns P, checked to be symmetric and positive semidefinite.
-func (p *Problem) quadratic(e *dense.Engine) (*linalg.Sparse, error) {
-	m, err := p.shapeOfP().explicit(p.P)
+// quadratic returns P, checked to be symmetric and positive semidefinite. If it
+// is dense and has a factor of low rank, finding that is the check.
+func (p *Problem) quadratic(e *dense.Engine) (*linalg.Sparse, *lowrank.Factor, error) {
+	m, err := p.shapeOfP().byColumns(p.P)
 	if err != nil || len(m.Value) == 0 {
-		return m, err
+		return m, nil, err
 	}
+	if factor := lowrank.Find(e, m); factor != nil {
+		return m, factor, nil
+	}
+	if m, err = p.shapeOfP().finiteEntries(m); err != nil {
+		return nil, nil, err
+	}
+	m, err = semidefinite(e, m)
+	return m, nil, err
+}
+
+func semidefinite(e *dense.Engine, m *linalg.Sparse) (*linalg.Sparse, error) {
 	root, err := rootOfDiagonal(m)
 	if err != nil {
 		return nil, err
@@ -50,7 +63,7 @@ func (p *Problem) quadraticOperator(e *dense.Engine) (linalg.Operator, error) {
 	if op, ok := p.P.(linalg.Operator); ok && !isSparse(p.P) {
 		return op, nil
 	}
-	m, err := p.quadratic(e)
+	m, _, err := p.quadratic(e)
 	if err != nil {
 		return nil, err
 	}
@@ -148,6 +161,6 @@ func isDefinite(e *dense.Engine, lower ldl.Pattern, values []float64) (bool, err
 // CheckQuadratic returns an error unless m is symmetric and positive semidefinite.
 func CheckQuadratic(e *dense.Engine, m linalg.Matrix) error {
 	n, _ := m.Dims()
-	_, err := (&Problem{P: m, Terms: problem.Terms{C: make([]float64, n)}}).quadratic(e)
+	_, _, err := (&Problem{P: m, Terms: problem.Terms{C: make([]float64, n)}}).quadratic(e)
 	return err
 }

@@ -40,6 +40,9 @@ func newMatrix(s *linalg.Sparse) *matrix {
 				continue
 			}
 			end := k + minRun
+			if rows[len(rows)-1]-rows[k] == len(rows)-1-k {
+				end = len(rows)
+			}
 			for end < len(rows) && rows[end]-rows[k] == end-k {
 				end++
 			}

@@ -23,6 +23,8 @@ type Request struct {
 	Method string
 	// Earlier is the plan of a problem that may have had the same pattern, or nil.
 	Earlier Plan
+	// NoStructure turns the rules off.
+	NoStructure bool
 }
 
 var forms = map[string]augmented.Form{"sparse-ldl": augmented.Sparse, "dense-cholesky": augmented.Dense, "schur": augmented.Schur}
@@ -34,12 +36,26 @@ func Choose(e *dense.Engine, d *problem.Data, r Request) (Plan, error) {
 			return p, nil
 		}
 	}
+	var rule *detected
+	if !r.NoStructure && r.Method == "" {
+		if rule = detect(e, d); rule != nil && rule.certain {
+			return rule, nil
+		}
+	}
 	p, err := augmented.Analyze(e, d, forms[r.Method])
+	if rule != nil && e.Err() == nil && (err != nil || rule.Cost() < p.Cost()) {
+		return rule, nil
+	}
 	if err != nil {
 		return nil, err
 	}
+	return p, finish(p)
+}
+
+// finish makes the general plan ready for use.
+func finish(p *augmented.Plan) error {
 	if err := p.Improve(); err != nil {
-		return nil, err
+		return err
 	}
-	return p, machine.Fit("the Newton solver", p.Bytes())
+	return machine.Fit("the Newton solver", p.Bytes())
 }

@@ -1,0 +1,102 @@
+package lowrank
+
+import (
+	"slices"
+
+	"github.com/nappe-solver/nappe/internal/problem"
+	"github.com/nappe-solver/nappe/linalg"
+)
+
+// Lifted is a problem with the further variables w = F·x, in which x'Px is
+// x'Dx + w'w. It implements [problem.Rewrite].
+type Lifted struct {
+	Data                  *problem.Data
+	variables, equalities int
+}
+
+// Lift rewrites d, whose P has the factor f. It returns nil if f is nil, or if
+// the constraints would leave a dense system of the same order anyway.
+func Lift(d *problem.Data, f *Factor) *Lifted {
+	if f == nil || 2*f.liftedOrder(d) > len(f.Support) {
+		return nil
+	}
+	n, rank := len(d.C), f.F.Rows
+	lifted := &problem.Data{P: f.diagonalPart(), G: withColumns(d.G, rank), A: f.below(d.A), Terms: d.Terms}
+	lifted.C, lifted.B = slices.Concat(d.C, make([]float64, rank)), slices.Concat(d.B, make([]float64, rank))
+	return &Lifted{lifted, n, len(d.B)}
+}
+
+// liftedOrder estimates the dense part of the lifted Newton system: the rank,
+// the long rows, and the variables that have nothing to pivot on.
+func (f *Factor) liftedOrder(d *problem.Data) int {
+	// A row with this many entries in the support ties them together.
+	const long = 16
+	order := f.F.Rows
+	for _, m := range [...]*linalg.Sparse{d.A, d.G} {
+		lengths := make([]int32, m.Rows)
+		for _, j := range f.Support {
+			rows, _ := m.Column(j)
+			for _, i := range rows {
+				if lengths[i]++; lengths[i] == long {
+					order++
+				}
+			}
+		}
+	}
+	for _, j := range f.Support {
+		if f.Diagonal[j] == 0 && d.G.Start[j] == d.G.Start[j+1] {
+			order++
+		}
+	}
+	return order
+}
+
+func (f *Factor) diagonalPart() *linalg.Sparse {
+	order := len(f.Diagonal) + f.F.Rows
+	p := problem.Zero(order, order)
+	for j, v := range slices.Concat(f.Diagonal, slices.Repeat([]float64{1}, f.F.Rows)) {
+		if v != 0 {
+			p.Index, p.Value = append(p.Index, j), append(p.Value, v)
+		}
+		p.Start[j+1] = len(p.Index)
+	}
+	return p
+}
+
+func withColumns(m *linalg.Sparse, more int) *linalg.Sparse {
+	wider := *m
+	wider.Cols, wider.Start = m.Cols+more, slices.Concat(m.Start, slices.Repeat([]int{len(m.Value)}, more))
+	return &wider
+}
+
+// below returns [a 0; F −I].
+func (f *Factor) below(a *linalg.Sparse) *linalg.Sparse {
+	rank := f.F.Rows
+	m, entries := problem.Zero(a.Rows+rank, a.Cols+rank), len(a.Value)+rank*(f.F.Cols+1)
+	m.Index, m.Value = make([]int, 0, entries), make([]float64, 0, entries)
+	column := 0
+	for j := range a.Cols {
+		rows, values := a.Column(j)
+		m.Index, m.Value = append(m.Index, rows...), append(m.Value, values...)
+		if column < len(f.Support) && f.Support[column] == j {
+			for k := range rank {
+				if v := f.F.At(k, column); v != 0 {
+					m.Index, m.Value = append(m.Index, a.Rows+k), append(m.Value, v)
+				}
+			}
+			column++
+		}
+		m.Start[j+1] = len(m.Index)
+	}
+	for k := range rank {
+		m.Index, m.Value = append(m.Index, a.Rows+k), append(m.Value, -1)
+		m.Start[a.Cols+k+1] = len(m.Index)
+	}
+	return m
+}
+
+// Restore drops w and its multipliers, which equal it.
+func (l *Lifted) Restore(p problem.Point, _ problem.Meaning) problem.Point {
+	p.X, p.Y = p.X[:l.variables], p.Y[:l.equalities]
+	return p
+}

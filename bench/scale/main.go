@@ -46,7 +46,7 @@ func main() {
 
 func measure() error {
 	if *rows < 2 || *cols < 1 {
-		return errors.New("X needs two rows and a column")
+		return errors.New("the data needs two rows and a column")
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	defer stop()

@@ -106,7 +106,7 @@ func Of(x linalg.Matrix) (Matrix, error) {
 func checkDense(x dense.Mat) (Matrix, error) {
 	for i := range x.Rows {
 		if j := FirstNotFinite(x.Row(i)); j >= 0 {
-			return nil, fmt.Errorf("X has %v at row %d, column %d", x.At(i, j), i, j)
+			return nil, fmt.Errorf("the data matrix X has %v at row %d, column %d", x.At(i, j), i, j)
 		}
 	}
 	return Dense(x), nil

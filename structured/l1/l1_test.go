@@ -91,6 +91,14 @@ func TestUnitsDoNotMatter(t *testing.T) {
 	}
 }
 
+func TestAnExactFitOfLargeTargetsIsOptimal(t *testing.T) {
+	in := fittest.New(1, 500, 20)
+	for i := range in.D {
+		in.D[i] = 1e8 * floats.Sum(in.Dense.RawRowView(i))
+	}
+	fittest.Close(t, "a coefficient", optimal(t, &Problem{X: in.X, D: in.D}).U[7], 1e8, 1e-10)
+}
+
 func TestNewtonStepSolvesTheFullSystem(t *testing.T) {
 	fittest.ForEachKind(t, 30, 6, func(t *testing.T, in *fittest.Data) {
 		// The equations of a zero column have no solution.

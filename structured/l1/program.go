@@ -27,6 +27,10 @@ type program struct {
 	perRow, perColumn []float64
 }
 
+// largestObjective bounds the objective at zero, so that the rounding in an
+// exact fit stays under the tolerance.
+const largestObjective = 1e6
+
 func newProgram(f *regression.Fit, given *Problem) (p *program, err error) {
 	p = &program{Fit: f, design: f.X, perRow: make([]float64, len(f.D))}
 	if !given.NoIntercept {
@@ -37,7 +41,7 @@ func newProgram(f *regression.Fit, given *Problem) (p *program, err error) {
 		return nil, err
 	}
 	p.terms.Rise, p.terms.Fall = given.slopes()
-	if p.magnification, err = f.Magnify(p.objective(p.perRow), math.Inf(1)); err != nil {
+	if p.magnification, err = f.Magnify(p.objective(p.perRow), largestObjective); err != nil {
 		return nil, err
 	}
 	kernel.Scale(p.magnification, p.terms.Rise)

@@ -36,6 +36,8 @@ type Problem struct {
 
 // Result is the outcome of a fit. Its Objective is that of U and Intercept, and
 // its DualObjective bounds that of every model from below, up to the residuals.
+// Gap is relative to the objective plus a floor: 1, but at most the objective at
+// u = 0 and at least about 1e-5 of it.
 // If the fit stopped short, the model is the best iterate's.
 type Result struct {
 	Status nappe.Status

@@ -107,6 +107,15 @@ func TestUnitsAndOffsetsDoNotMatter(t *testing.T) {
 	}
 }
 
+func TestAHugeLambdaLeavesTheMean(t *testing.T) {
+	for _, size := range shapes {
+		in := fittest.New(1, size[0], size[1])
+		r := optimal(t, &Problem{X: in.X, D: in.D, Lambda: math.MaxFloat64})
+		fittest.Close(t, "‖u‖", floats.Norm(r.U, 1), 0, 0)
+		fittest.Close(t, "the intercept", r.Intercept, floats.Sum(in.D)/float64(len(in.D)), 1e-14)
+	}
+}
+
 func TestPathSavesIterations(t *testing.T) {
 	for _, size := range [][2]int{{200, 40}, {40, 200}} {
 		in := fittest.New(2, size[0], size[1])

@@ -26,6 +26,9 @@ type program struct {
 	// target is gain·(d − level), where level is the mean of d if there is an intercept.
 	target      []float64
 	level, gain float64
+	// steepest caps the slopes. No column's correlation with an optimal residual
+	// exceeds ‖target‖, so a coefficient with this slope is zero, as with any greater.
+	steepest float64
 	// correlations is Z'·target.
 	correlations []float64
 }
@@ -49,6 +52,7 @@ func newProgram(f *regression.Fit, given *Problem, lambdas []float64) (p *progra
 	}
 	p.gain = math.Sqrt(magnification)
 	kernel.Scale(p.gain, p.target)
+	p.steepest = 2 * (1 + math.Sqrt(2*p.halfSquare(p.target)))
 
 	slopes := make([]float64, len(p.units))
 	p.terms, p.correlations = kink.Terms{Rise: slopes, Fall: slopes}, make([]float64, len(p.units))
@@ -63,8 +67,12 @@ func (p *program) halfSquare(v []float64) float64 { return p.Total(kernel.Dot(v,
 func (p *program) split(x []float64) (u, v []float64) { return x[:len(p.units)], x[len(p.units):] }
 
 func (p *program) setLambda(lambda float64) {
-	kernel.Combine(p.terms.Rise, p.gain*lambda, p.units, 0, p.units)
+	for j, unit := range p.units {
+		p.terms.Rise[j] = p.slope(lambda, unit)
+	}
 }
+
+func (p *program) slope(lambda, unit float64) float64 { return min(p.gain*(lambda*unit), p.steepest) }
 
 func (p *program) problem(lambda float64) *nappe.Problem {
 	p.setLambda(lambda)
@@ -101,7 +109,7 @@ func (p *program) warmStart(at nappe.Point, lambda float64) *nappe.Point {
 	x := slices.Clone(at.X)
 	u, v := p.split(x)
 	for j, unit := range p.units {
-		v[j] = p.gain * lambda * unit * math.Abs(u[j])
+		v[j] = p.slope(lambda, unit) * math.Abs(u[j])
 	}
 	return &nappe.Point{X: x, Z: slices.Clone(at.Z)}
 }

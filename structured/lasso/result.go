@@ -15,8 +15,12 @@ import (
 func (p *program) result(r *nappe.Result) *Result {
 	u, _ := p.split(r.X)
 	models := dense.NewMat(2, len(u))
-	copy(models.Row(0), u)
-	p.sparsify(models.Row(1), u, r.Z)
+	for j, slope := range p.terms.Rise {
+		if slope < p.steepest {
+			models.Set(0, j, u[j])
+		}
+	}
+	p.sparsify(models.Row(1), models.Row(0), r.Z)
 	residuals := dense.NewMat(2, len(p.D))
 	p.mul(p.Engine, residuals, models)
 	var objectives [2]float64

@@ -50,7 +50,7 @@ func New(x linalg.Matrix, d []float64, o *nappe.Options) (f *Fit, err error) {
 // CheckPerRow checks that v has a finite entry, no less than least, for each row of X.
 func (f *Fit) CheckPerRow(name string, v []float64, least float64) (err error) {
 	if rows, _ := f.X.Dims(); len(v) != rows {
-		err = fmt.Errorf("X has %d rows, but %s has %d entries", rows, name, len(v))
+		err = fmt.Errorf("the data matrix X has %d rows, but %s has %d entries", rows, name, len(v))
 	} else if i := samples.FirstNotFinite(v); i >= 0 {
 		err = fmt.Errorf("%s has %v at entry %d", name, v[i], i)
 	}

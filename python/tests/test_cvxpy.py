@@ -86,10 +86,7 @@ def test_a_warm_start_saves_iterations():
     assert problem.solver_stats.num_iters < cold
 
 
-ZERO_ROW = pytest.mark.xfail(reason="without presolve, a QP with the equality 0 = 1 is only almost proved infeasible")
-
-
-@pytest.mark.parametrize("impossible", [-1, pytest.param(0, marks=ZERO_ROW)])
+@pytest.mark.parametrize("impossible", [-1, 0])
 def test_parameters_may_cross_into_infeasibility_and_back(impossible):
     problem, _, _, weight = projection()
     for weight.value, status in [(1, cp.OPTIMAL), (2, cp.OPTIMAL), (impossible, cp.INFEASIBLE), (1, cp.OPTIMAL)]:

@@ -25,9 +25,10 @@ import (
 type attempt struct {
 	// rewrites are in the order of their application.
 	rewrites []problem.Rewrite
-	// presolved is set if the optional rewrites were tried, and reduced if they changed the problem.
-	presolved, reduced bool
-	plan               structure.Plan
+	approach
+	// reduced is set if the optional rewrites changed the problem.
+	reduced bool
+	plan    structure.Plan
 	// scaling is the last rewrite, or nil under a user's Newton solver.
 	scaling    *equilibrate.Scaling
 	form       *problem.Form
@@ -37,10 +38,15 @@ type attempt struct {
 	monitor    monitor
 }
 
-// prepare builds an attempt, with or without the optional rewrites, reusing
-// what it can of an earlier one. Presolve may settle the status instead.
-func (s *session) prepare(ctx context.Context, presolve bool, earlier *attempt) (*attempt, error) {
-	a := &attempt{form: s.input.Form, presolved: presolve}
+// approach is what sets attempts apart.
+type approach struct {
+	// presolved has the optional rewrites tried, and rayOnly the problem replaced by that of its rays.
+	presolved, rayOnly bool
+}
+
+// prepare builds an attempt, reusing what it can of an earlier one.
+func (s *session) prepare(ctx context.Context, how approach, earlier *attempt) (*attempt, error) {
+	a := &attempt{form: s.input.Form, approach: how}
 	if earlier != nil {
 		a.plan = earlier.plan
 	}
@@ -49,7 +55,7 @@ func (s *session) prepare(ctx context.Context, presolve bool, earlier *attempt) 
 		build = s.customSolver
 	}
 	solver, err := build(ctx, a)
-	if err != nil || s.status != "" {
+	if err != nil {
 		return nil, err
 	}
 	a.loop = ipm.New(s.engine, a.form, solver)
@@ -68,7 +74,7 @@ func (s *session) customSolver(_ context.Context, a *attempt) (kkt.Solver, error
 
 func (s *session) builtInSolver(ctx context.Context, a *attempt) (kkt.Solver, error) {
 	d, err := s.rewrite(ctx, a)
-	if err != nil || s.status != "" {
+	if err != nil {
 		return nil, err
 	}
 	if err := fitLoop(&d.Terms); err != nil {
@@ -140,6 +146,11 @@ func fitLoop(t *problem.Terms) error {
 // rewrite presolves and decomposes the problem.
 func (s *session) rewrite(_ context.Context, a *attempt) (*problem.Data, error) {
 	d := s.input.Data
+	if a.rayOnly {
+		var back problem.Rewrite
+		d, back = d.Recession()
+		a.rewrites = append(a.rewrites, back)
+	}
 	if s.detects() {
 		if l := lowrank.Lift(d, s.input.Factor); l != nil {
 			d, a.reduced, a.rewrites, a.newtonName = l.Data, true, append(a.rewrites, l), "low-rank P, "

@@ -72,6 +72,7 @@ func (m *monitor) Done(it *ipm.Iterate) bool {
 	}
 	if m.status == "" {
 		unboundedness = m.judgeUnboundedness(it, measures.DualResidual)
+		m.rayNearness = min(m.rayNearness, unboundedness)
 	}
 	m.logIteration(measures, it)
 	proceed := m.Callback == nil || m.Callback(m.progress(measures))

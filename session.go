@@ -33,6 +33,8 @@ type session struct {
 	// best is the best claim of each meaning so far, and status the outcome, once known.
 	best   [3]claim
 	status Status
+	// rayNearness is the least residual, over its slope, that a ray of x has had.
+	rayNearness float64
 }
 
 // claim is a point of the user's problem and how nearly it is what it claims.
@@ -75,7 +77,7 @@ func (p *Problem) given() input.Problem {
 }
 
 func (s *session) forget() {
-	s.iterations, s.status = 0, ""
+	s.iterations, s.status, s.rayNearness = 0, "", math.Inf(1)
 	for i := range s.best {
 		s.best[i].error = math.Inf(1)
 	}
@@ -133,8 +135,8 @@ func (s *session) readPoint(dst problem.Point, p *Point) error {
 // solve presolves, unless there is a guess, which has no way into the presolved problem.
 func (s *session) solve(ctx context.Context) error {
 	s.logProblem()
-	a, err := s.prepare(ctx, s.guess == nil, nil)
-	if err != nil || s.status != "" {
+	a, err := s.prepare(ctx, approach{presolved: s.guess == nil}, nil)
+	if err != nil {
 		return err
 	}
 	if err := s.run(ctx, a); err != nil {
@@ -144,22 +146,33 @@ func (s *session) solve(ctx context.Context) error {
 }
 
 // retry follows an attempt that proved nothing with one that differs from it:
-// from a cold start, and with presolve if it had none, or without if it had.
+// from a cold start in the embedding, and with presolve if it had none, or without if it had. A
+// quadratic problem that seems unbounded then has its ray sought directly.
 func (s *session) retry(ctx context.Context, first *attempt) error {
 	defer s.settle(ctx)
-	if s.status != "" || (s.guess == nil && (s.Newton != nil || first.presolved && !first.reduced)) {
-		return nil
-	}
-	cold := s.guess == nil
+	otherStart := s.guess != nil || first.loop.StartsPlain()
 	s.guess = nil
-	a, err := s.prepare(ctx, !first.presolved, nil)
-	// The first attempt's iterate is worth more than the second's refusal.
-	if err != nil || s.status != "" || (cold && a.reduced == first.reduced) {
-		return nil
+	if s.status == "" && (otherStart || s.Newton == nil && (first.reduced || !first.presolved)) {
+		// The first attempt's iterate is worth more than the second's refusal.
+		if a, err := s.prepare(ctx, approach{presolved: !first.presolved}, nil); err == nil && (otherStart || a.reduced != first.reduced) {
+			s.logf("Stalled; starting again.\n")
+			a.loop.AlwaysEmbed()
+			if err := s.run(ctx, a); err != nil {
+				return err
+			}
+		}
 	}
-	s.logf("Stalled; starting again.\n")
-	return s.run(ctx, a)
+	if s.status == "" && s.Newton == nil && s.input.Form.P != nil && s.rayNearness <= rayHint {
+		if a, err := s.prepare(ctx, approach{rayOnly: true}, nil); err == nil {
+			s.logf("Stalled; looking for a ray alone.\n")
+			return s.run(ctx, a)
+		}
+	}
+	return nil
 }
+
+// rayHint is the residual of a ray, over its slope, that makes a search for one worth its time.
+const rayHint = 1e-3
 
 func (s *session) run(ctx context.Context, a *attempt) error {
 	s.newtonName = a.newtonName

@@ -145,7 +145,7 @@ func (s *Solver) refresh(ctx context.Context) error {
 		}
 		return nil
 	}
-	a, err := s.prepare(ctx, false, s.kept)
+	a, err := s.prepare(ctx, approach{}, s.kept)
 	if err == nil {
 		s.kept, s.stale = a, false
 	}

@@ -102,6 +102,12 @@ func (l *Loop) FallBackOn(solver func() kkt.Solver, dear bool) {
 	l.newton.fallback, l.newton.dear = solver, dear
 }
 
+// AlwaysEmbed has every run use the embedding from its start.
+func (l *Loop) AlwaysEmbed() { l.rules.plain = false }
+
+// StartsPlain reports whether a cold run begins without the embedding.
+func (l *Loop) StartsPlain() bool { return l.rules.plain }
+
 // Run iterates, from guess if it is not nil, until the judge is done. It
 // returns ErrStalled, the context's error or a Newton solver's otherwise.
 func (l *Loop) Run(ctx context.Context, guess *problem.Point, judge Judge) error {
@@ -113,9 +119,11 @@ func (l *Loop) Run(ctx context.Context, guess *problem.Point, judge Judge) error
 		if judge.Done(&l.Iterate) {
 			return nil
 		}
-		l.embedIfNeeded()
+		if l.doubtful() {
+			l.embed()
+		}
 		err := l.advance(ctx)
-		for isNumerical(err) && ctx.Err() == nil && l.newton.recover() {
+		for isNumerical(err) && ctx.Err() == nil && (l.Count == 0 && l.embed() || l.newton.recover()) {
 			err = l.advance(ctx)
 		}
 		if err != nil {

@@ -97,7 +97,7 @@ var (
 	// leastShift keeps a vector that is zero, or on the boundary, inside.
 	leastShift           = 1.0
 	balanceShift         = 0.5
-	growS, growZ         = 30.0, 30.0
+	growS, growZ         = 300.0, 10.0
 	fracLeast, fracRange = 0.9, 0.09
 	plainStep            = 0.3
 	crowdedSigma         = 0.7

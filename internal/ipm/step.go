@@ -37,13 +37,17 @@ func (l *Loop) took(step, reach float64) {
 	l.newton.relax()
 }
 
-// embedIfNeeded frees τ at the first sign that there may be no solution: a
-// short step, or objectives that have crossed.
-func (l *Loop) embedIfNeeded() {
-	if l.plain && l.Count > 0 && (l.Step < plainStep || l.Dual > l.Primal) {
-		l.plain, l.Kappa = false, l.Mu
-		l.Mu = l.gap() / l.degree
+// doubtful reports a sign that there may be no solution: a short step, or objectives that have crossed.
+func (l *Loop) doubtful() bool { return l.Count > 0 && (l.Step < plainStep || l.Dual > l.Primal) }
+
+// embed frees τ, and reports whether it was fixed.
+func (l *Loop) embed() bool {
+	if !l.plain {
+		return false
 	}
+	l.plain, l.Kappa = false, l.Mu
+	l.Mu = l.gap() / l.degree
+	return true
 }
 
 // tryStep moves if the new point is interior. Dividing it by its τ = 1 + αθ

@@ -10,7 +10,7 @@ var (
 	// relative gap must have for the guess to be used as it is.
 	wellInside = 1e-2
 	// warmShift is the shift towards the center, relative to the residuals.
-	warmShift = 1.0
+	warmShift = 0.1
 )
 
 // startFrom starts at guess, moved towards the cones' center unless it is well inside.

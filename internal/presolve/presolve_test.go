@@ -160,9 +160,6 @@ func checkSeeds(t *testing.T, seeds int, plant func(b *builder)) {
 		if err := roundTrip(t, in); err != nil {
 			t.Errorf("seed %d, reduced: %v", seed, err)
 		}
-		if in.Has != problem.Solution {
-			continue
-		}
 		if err := solveWhole(t, in); err != nil {
 			t.Errorf("seed %d, whole: %v", seed, err)
 		}

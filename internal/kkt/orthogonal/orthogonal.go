@@ -24,7 +24,7 @@ type Solver struct {
 	// a is A, and root is K', or empty.
 	a, root               dense.Mat
 	variables, equalities factor
-	stiffness             float64
+	primal, dual float64
 	side []float64
 }
 
@@ -43,7 +43,7 @@ func Cost(d *problem.Data) (nanoseconds, bytes float64) {
 // New returns the solver of d.
 func New(e *dense.Engine, d *problem.Data) *Solver {
 	n, p := len(d.C), len(d.B)
-	s := &Solver{engine: e, data: d, a: dense.NewMat(p, n), stiffness: 1}
+	s := &Solver{engine: e, data: d, a: dense.NewMat(p, n)}
 	for j := range n {
 		rows, values := d.A.Column(j)
 		for k, i := range rows {
@@ -80,8 +80,8 @@ func rootOf(e *dense.Engine, d *problem.Data) dense.Mat {
 // Name implements kkt.Named.
 func (s *Solver) Name() string { return "dense-qr" }
 
-// Regularize takes the loop's stiffness, which is the mean of its two terms.
-func (s *Solver) Regularize(primal, dual float64) { s.stiffness = math.Sqrt(primal * dual) }
+// Regularize scales the terms that keep the rounding of a right side from moving the iterate along a null space.
+func (s *Solver) Regularize(primal, dual float64) { s.primal, s.dual = primal, dual }
 
 // Factor implements kkt.Solver.
 func (s *Solver) Factor(ctx context.Context, w cone.Scaling) error {
@@ -99,14 +99,14 @@ func (s *Solver) Factor(ctx context.Context, w cone.Scaling) error {
 	if s.root.Rows > 0 {
 		q.View(0, m+s.a.Rows, q.Rows, q.Rows).CopyFrom(s.root)
 	}
-	if !s.variables.orthonormalize(e, s.stiffness) {
+	if !s.variables.orthonormalize(e, s.primal) {
 		return kkt.ErrSingular
 	}
 	s.equalities.q.Zero()
 	scaled := s.equalities.q.View(0, 0, s.a.Rows, s.a.Cols)
 	scaled.CopyFrom(s.a)
 	e.Trsm(dense.Right, dense.NoTrans, 1, s.variables.u, scaled)
-	if !s.equalities.orthonormalize(e, s.stiffness) {
+	if !s.equalities.orthonormalize(e, s.dual) {
 		return kkt.ErrSingular
 	}
 	return nil
@@ -141,6 +141,8 @@ func newFactor(rows, cols int) factor {
 var (
 	// rankFloor is the appended diagonal, as a share of its row's length.
 	rankFloor = 1e-14
+	// leastTerm is the regularisation at which rounding alone moves the iterate by a hundredth of its size.
+	leastTerm = 1e-14
 )
 
 const (
@@ -153,7 +155,7 @@ const (
 )
 
 // orthonormalize is Cholesky QR, repeated, which runs at the speed of matrix products.
-func (f *factor) orthonormalize(e *dense.Engine, stiffness float64) bool {
+func (f *factor) orthonormalize(e *dense.Engine, term float64) bool {
 	n := f.q.Rows
 	f.u.Zero()
 	for i := range n {
@@ -162,7 +164,7 @@ func (f *factor) orthonormalize(e *dense.Engine, stiffness float64) bool {
 			length = 1
 		}
 		kernel.Scale(1/length, f.q.Row(i))
-		f.q.Set(i, f.q.Cols-n+i, rankFloor*math.Sqrt(stiffness))
+		f.q.Set(i, f.q.Cols-n+i, max(rankFloor, math.Sqrt(leastTerm*term)/length))
 		f.u.Set(i, i, length)
 	}
 	for pass, last := 0, false; pass < maxPasses; pass++ {

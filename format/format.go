@@ -9,7 +9,6 @@ import (
 	"path/filepath"
 	"regexp"
 	"strings"
-	"unsafe"
 
 	"github.com/nappe-solver/nappe"
 	"github.com/nappe-solver/nappe/format/internal/cbf"
@@ -90,9 +89,8 @@ func read(r io.Reader, name string, o Options) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	// Nothing else holds the bytes, so they need no copy.
-	text, format := unsafe.String(unsafe.SliceData(bytes), len(bytes)), strings.ToLower(o.Format)
-	if text = untypeset(text); strings.TrimSpace(text) == "" {
+	text, format := plainText(bytes), strings.ToLower(o.Format)
+	if strings.TrimSpace(text) == "" {
 		return nil, fmt.Errorf("the file is empty")
 	}
 	if format == "" {
@@ -111,15 +109,6 @@ func read(r io.Reader, name string, o Options) (*File, error) {
 		return nil, err
 	}
 	return &File{f.Name, f.Problem, f.Maximize, f.Variables, f.Rows, f.Equalities, append(notes, f.Warnings...), f.AtLeast}, nil
-}
-
-// untypeset undoes what word processors and web pages do to spaces, signs and relations.
-func untypeset(text string) string {
-	// Each of them starts with one of two bytes.
-	if strings.IndexByte(text, 0xc2) < 0 && strings.IndexByte(text, 0xe2) < 0 {
-		return text
-	}
-	return strings.NewReplacer("\u00a0", " ", "\u2212", "-", "≤", "<=", "≥", ">=").Replace(text)
 }
 
 func unknownFormat(format string) error {

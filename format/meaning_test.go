@@ -1,6 +1,7 @@
 package format_test
 
 import (
+	"fmt"
 	"math"
 	"strings"
 	"testing"
@@ -78,4 +79,17 @@ func TestRelaxDropsIntegrality(t *testing.T) {
 		}
 		optimum(-1).check(t, f)
 	}
+}
+
+// The largest eigenvalue of a path's adjacency matrix is 2·cos(π/(order + 1)).
+func TestALargeSparseBlockTakesRowsOnlyForItsPattern(t *testing.T) {
+	const order = 500
+	text := fmt.Sprintf("1\n1\n%d\n1\n1 1 1 1 1\n", order)
+	for i := 2; i <= order; i++ {
+		text += fmt.Sprintf("0 1 %d %d 1\n1 1 %[2]d %[2]d 1\n", i-1, i)
+	}
+	if rows := len(read(t, "path.dat-s", text).Problem.H); rows > 20*order {
+		t.Fatalf("there are %d rows", rows)
+	}
+	checkConversions(t, "path.dat-s", text, optimum(2*math.Cos(math.Pi/(order+1))))
 }

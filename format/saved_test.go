@@ -48,18 +48,21 @@ func zstandard(text string) string { return string(zstd.EncodeTo(nil, []byte(tex
 
 func TestFilesAsPeopleSaveThem(t *testing.T) {
 	ways := map[string]func(string) string{
-		"byte-order mark":  encoded(unicode.UTF8BOM),
-		"UTF-16":           encoded(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)),
-		"bare UTF-16":      encoded(unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)),
-		"UTF-32":           encoded(utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)),
-		"CR LF":            replacing("\n", "\r\n"),
-		"CR":               replacing("\n", "\r"),
-		"blank lines":      replacing("\n", " \n\t\n"),
-		"indented":         replacing("(?m)^", "  "),
-		"Ctrl-Z":           replacing(`\z`, "\x1a"),
-		"tabs":             replacing(" +", "\t"),
-		"no-break spaces":  replacing(" ", "\u00a0"),
-		"typeset minus":    replacing("-", "\u2212"),
+		"byte-order mark": encoded(unicode.UTF8BOM),
+		"UTF-16":          encoded(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)),
+		"bare UTF-16":     encoded(unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)),
+		"UTF-32":          encoded(utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)),
+		"CR LF":           replacing("\n", "\r\n"),
+		"CR":              replacing("\n", "\r"),
+		"blank lines":     replacing("\n", " \n\t\n"),
+		"indented":        replacing("(?m)^", "  "),
+		"Ctrl-Z":          replacing(`\z`, "\x1a"),
+		"tabs":            replacing(" +", "\t"),
+		"no-break spaces": replacing(" ", "\u00a0"),
+		"typeset minus":   replacing("-", "\u2212"),
+		"two spellings": func(text string) string {
+			return strings.ReplaceAll(strings.Replace(text, "chairs", "Stu\u0308hle", 1), "chairs", "St\u00fchle")
+		},
 		"lower case":       strings.ToLower,
 		"upper case":       strings.ToUpper,
 		"Fortran exponent": replacing(`\b1\.5\b`, "0.15D+01"),

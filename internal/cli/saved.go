@@ -15,7 +15,7 @@ import (
 
 // savedSolution is what check needs of a solution file.
 type savedSolution struct {
-	Version    int          `json:"format_version"`
+	Version    float64      `json:"format_version"`
 	Status     nappe.Status `json:"status"`
 	Objective  *float64     `json:"objective"`
 	Variables  []string     `json:"names"`
@@ -61,11 +61,11 @@ func parseSolution(text []byte) (*savedSolution, error) {
 	if err != nil {
 		// A newer file may have failed before its version was reached.
 		_ = json.Unmarshal(text, &struct {
-			Version *int `json:"format_version"`
+			Version *float64 `json:"format_version"`
 		}{&s.Version})
 	}
 	if s.Version > solutionVersion {
-		return nil, fmt.Errorf("its format_version is %d, and this nappe reads up to %d; install a newer one", s.Version, solutionVersion)
+		return nil, fmt.Errorf("its format_version is %v, and this nappe reads up to %d; install a newer one", s.Version, solutionVersion)
 	}
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
 		return nil, fmt.Errorf("line %d: this is not whole JSON: %w", 1+bytes.Count(text[:min(int(syntax.Offset), len(text))], []byte("\n")), err)

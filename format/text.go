@@ -1,0 +1,31 @@
+package format
+
+import (
+	"encoding/binary"
+	"strings"
+	"unsafe"
+
+	"golang.org/x/text/unicode/norm"
+)
+
+// plainText takes over the bytes, without a copy if they are ASCII. It undoes what word
+// processors do to spaces, signs and relations, and gives an accented name one spelling.
+func plainText(bytes []byte) string {
+	text := unsafe.String(unsafe.SliceData(bytes), len(bytes))
+	if isASCII(bytes) {
+		return text
+	}
+	return strings.NewReplacer("\u00a0", " ", "\u2212", "-", "≤", "<=", "≥", ">=").Replace(norm.NFC.String(text))
+}
+
+func isASCII(bytes []byte) bool {
+	const highBits = 0x8080808080808080
+	var all uint64
+	for ; len(bytes) >= 8; bytes = bytes[8:] {
+		all |= binary.LittleEndian.Uint64(bytes)
+	}
+	for _, b := range bytes {
+		all |= uint64(b)
+	}
+	return all&highBits == 0
+}

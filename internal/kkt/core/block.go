@@ -23,7 +23,7 @@ type denseBlock struct {
 	raw dense.Mat
 }
 
-// findLines marks the local nodes that have many entries at the hubs.
+// findLines lists the local nodes that have many entries at the hubs.
 func (b *denseBlock) findLines(components grouped[int32]) {
 	atHubs := slices.Clone(b.degree)
 	for _, e := range b.entries {
@@ -33,7 +33,6 @@ func (b *denseBlock) findLines(components grouped[int32]) {
 	for c := range len(components.start) - 1 {
 		for _, node := range components.of(c) {
 			if atHubs[node] >= minLine/2 {
-				b.roles[node] = line
 				b.lines, b.owner, b.length = append(b.lines, node), append(b.owner, int32(c)), append(b.length, atHubs[node])
 			}
 		}

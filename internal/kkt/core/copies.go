@@ -12,31 +12,46 @@ import (
 const sampledLines = 512
 
 // separateCopies looks for the pattern of I ⊗ X: sets of hubs, of which each
-// line meets one, and each component has one line on each. It reports success.
-func (b *denseBlock) separateCopies() bool {
-	copies := 1
-	for copies < len(b.owner) && b.owner[copies] == b.owner[0] {
-		copies++
+// line meets one, and nearly each component has one line on each. It returns
+// the block of those components, or nil.
+func (b *denseBlock) separateCopies() *denseBlock {
+	// Side constraints may be this share of the lines. Their entries stay sparse.
+	const mostStray = 0.05
+	var counts [maxComponent + 1]int
+	for _, count := range b.eachComponent {
+		counts[count] += count
 	}
-	if copies == 1 || len(b.lines)%copies != 0 || 2*int(slices.Max(b.length)) > len(b.hubs[0])+2*maxComponent {
-		return false
+	copies := slices.Index(counts[:], slices.Max(counts[:]))
+	if copies < 2 || float64(counts[copies]) < (1-mostStray)*float64(len(b.lines)) {
+		return nil
 	}
-	for k, owner := range b.owner {
-		if owner != b.owner[k-k%copies] {
-			return false
+	regular := &denseBlock{graph: b.graph, tall: b.tall, hubs: b.hubs, copyOf: make([]int32, counts[copies])}
+	for first, count := range b.eachComponent {
+		if count == copies {
+			regular.lines = append(regular.lines, b.lines[first:first+count]...)
+			regular.length = append(regular.length, b.length[first:first+count]...)
 		}
 	}
-	hubs := b.labelHubs(copies)
-	if len(hubs) != copies {
-		return false
+	// Lines that meet much more than their share of the hubs cannot be on separate sets of them.
+	if regular.density() > 1.5/float64(copies) {
+		return nil
 	}
-	whole := b.hubs
-	if b.hubs = hubs; !b.labelLines() {
-		b.hubs = whole
-		clear(b.copyOf)
-		return false
+	if regular.hubs = regular.labelHubs(copies); len(regular.hubs) != copies || !regular.labelLines() {
+		return nil
 	}
-	return true
+	return regular
+}
+
+// eachComponent yields the first line of each component that has some, and their number.
+func (b *denseBlock) eachComponent(yield func(first, count int) bool) {
+	for first, end := 0, 0; first < len(b.lines); first = end {
+		for end < len(b.lines) && b.owner[end] == b.owner[first] {
+			end++
+		}
+		if !yield(first, end-first) {
+			return
+		}
+	}
 }
 
 // eachEntry visits the entries of some lines at the hubs.

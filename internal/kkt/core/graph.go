@@ -25,16 +25,12 @@ type role uint8
 
 const (
 	local role = iota
-	// line is a local node with a row of the panel.
-	line
 	// hub and border make up the core.
 	hub
 	border
 	// absent is a bound, which joins its variable's diagonal, or a node that a Piece eliminates.
 	absent
 )
-
-func (r role) isLocal() bool { return r <= line }
 
 // graph numbers the variables, the equalities, the cone rows, and last two
 // nodes for each second-order cone.

@@ -106,11 +106,13 @@ func (g *graph) fill(hubs []int32) float64 {
 }
 
 func (p *Plan) findPanel(b *denseBlock) (ok bool) {
-	copied := p.piece == nil && b.separateCopies()
+	if copied := b.separateCopies(); copied != nil && p.piece == nil {
+		b = copied
+	}
 	if b.density() < minDensity && (p.piece == nil || len(b.lines) > 0) {
 		return false
 	}
-	if b.read(); copied {
+	if b.read(); len(b.hubs) > 1 {
 		p.panel, ok = b.foldCopies()
 		return ok
 	}

@@ -31,6 +31,10 @@ func Match(e *dense.Engine, d *problem.Data) core.Piece {
 	if h.split(func(row int) bool { return rows[row].Variable < 0 }) {
 		return newNuclear(h, rows)
 	}
+	longest := slices.MaxFunc(rows, func(a, b psdrows.Row) int { return int(a.Entries - b.Entries) }).Entries
+	if h.split(func(row int) bool { return rows[row].Entries > max(1, longest/2) }) {
+		return newSpectralNorm(h)
+	}
 	return nil
 }
 

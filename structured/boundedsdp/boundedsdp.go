@@ -40,14 +40,17 @@ type Problem struct {
 type Result struct {
 	Status nappe.Status
 	nappe.Progress
-	X *mat.SymDense
+	// NewtonSolver names the Newton solver that was used.
+	NewtonSolver string
+	X            *mat.SymDense
 	// Y holds the duals of the equalities, and the two matrices those of the bounds.
 	Y                    []float64
 	LowerDual, UpperDual *mat.SymDense
 }
 
 // Solve solves p. The options may be nil, and must leave Newton, Method and Start unset.
-func Solve(ctx context.Context, p *Problem, options *nappe.Options) (*Result, error) {
+func Solve(ctx context.Context, p *Problem, options *nappe.Options) (_ *Result, err error) {
+	defer matrices.CatchPanic(&err)
 	o, e, err := matrices.Options(options)
 	if err != nil {
 		return nil, err
@@ -65,7 +68,7 @@ func Solve(ctx context.Context, p *Problem, options *nappe.Options) (*Result, er
 	if err != nil {
 		return nil, err
 	}
-	result := &Result{Status: r.Status, Progress: r.Progress, Y: r.Y}
+	result := &Result{Status: r.Status, Progress: r.Progress, NewtonSolver: r.NewtonSolver, Y: r.Y}
 	if r.X != nil {
 		result.X = matrices.Symmetric(order, r.X)
 	}

@@ -39,7 +39,9 @@ type Problem struct {
 type Result struct {
 	Status nappe.Status
 	nappe.Progress
-	U []float64
+	// NewtonSolver names the Newton solver that was used.
+	NewtonSolver string
+	U            []float64
 	// Residual is Σ uₖXₖ − D, and SingularValues are its own, largest first.
 	Residual       *mat.Dense
 	SingularValues []float64
@@ -58,7 +60,8 @@ type program struct {
 }
 
 // Solve solves p. The options may be nil, and must leave Newton, Method and Start unset.
-func Solve(ctx context.Context, p *Problem, options *nappe.Options) (*Result, error) {
+func Solve(ctx context.Context, p *Problem, options *nappe.Options) (_ *Result, err error) {
+	defer matrices.CatchPanic(&err)
 	o, e, err := matrices.Options(options)
 	if err != nil {
 		return nil, err
@@ -137,7 +140,7 @@ func (g *program) coneProgram(linear []float64) *nappe.Problem {
 }
 
 func (g *program) result(r *nappe.Result) *Result {
-	result := &Result{Status: r.Status, Progress: r.Progress}
+	result := &Result{Status: r.Status, Progress: r.Progress, NewtonSolver: r.NewtonSolver}
 	if r.X != nil {
 		result.U = r.X[:g.terms.Rows:g.terms.Rows]
 	}

@@ -1,4 +1,4 @@
-// Package fittest holds the data and the checks that the tests of the regression solvers share.
+// Package fittest holds the data and the checks that the tests of the structured solvers share.
 package fittest
 
 import (
@@ -110,7 +110,7 @@ func Close(t *testing.T, what string, got, want, tolerance float64) {
 // Optimum returns the general solver's objective.
 func Optimum(t *testing.T, p *nappe.Problem) float64 {
 	t.Helper()
-	r, err := nappe.Solve(t.Context(), p, &nappe.Options{Tolerance: 1e-9})
+	r, err := nappe.Solve(t.Context(), p, &nappe.Options{Tolerance: 1e-9, NoStructure: true})
 	if err != nil || r.Status != nappe.Optimal {
 		t.Fatalf("the general solver gave %v, %v", r, err)
 	}
@@ -142,11 +142,7 @@ func (in *Data) CheckNewton(t *testing.T, p *nappe.Problem, solver kkt.BatchSolv
 		if !solver.(kkt.SelfRefiner).Refines() {
 			refine(t, solver, matrix, n, solution, rights[k])
 		}
-		for i, right := range rights[k] {
-			row := matrix.RawRowView(i)
-			size := floats.Norm(row, 1)*floats.Norm(solution, math.Inf(1)) + math.Abs(right)
-			worst = max(worst, math.Abs(floats.Dot(row, solution)-right)/size)
-		}
+		worst = max(worst, backwardError(matrix, solution, rights[k]))
 	}
 	if !(worst <= tolerance) {
 		t.Errorf("at μ = %g the backward error is %g", mu, worst)

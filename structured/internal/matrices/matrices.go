@@ -62,3 +62,10 @@ func Symmetric(order int, v []float64) *mat.SymDense {
 	svec.Unpack(m, v)
 	return mat.NewSymDense(order, m.Data)
 }
+
+// CatchPanic turns a panic, such as one in a user's matrix, into an error.
+func CatchPanic(err *error) {
+	if cause := recover(); cause != nil {
+		*err = fmt.Errorf("panic during the solve: %v", cause)
+	}
+}

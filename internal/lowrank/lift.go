@@ -15,9 +15,9 @@ type Lifted struct {
 }
 
 // Lift rewrites d, whose P has the factor f. It returns nil if f is nil, or if
-// the constraints would leave a dense system of the same order anyway.
+// the constraints outweigh P or would leave a dense system of the same order anyway.
 func Lift(d *problem.Data, f *Factor) *Lifted {
-	if f == nil || 2*f.liftedOrder(d) > len(f.Support) {
+	if f == nil || len(d.P.Value) < len(d.A.Value)+len(d.G.Value) || 2*f.liftedOrder(d) > len(f.Support) {
 		return nil
 	}
 	n, rank := len(d.C), f.F.Rows

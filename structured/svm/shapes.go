@@ -27,7 +27,12 @@ func (t *training) uncertainty() (u margin.Uncertainty, err error) {
 		return u, err
 	}
 	u.Groups = slices.Repeat([]int{-1}, t.rows)
-	var stack []float64
+	entries := t.stackRows(counts) * float64(t.features)
+	// The stack is held up to three times: whole, trimmed, and as its Gram matrices.
+	if err := machine.Fit("the robust SVM's shapes", 3*8*entries); err != nil {
+		return u, err
+	}
+	stack := make([]float64, 0, int(entries))
 	for j, rows := range members {
 		shape, err := t.shape(j, rows, counts[j])
 		if err != nil {
@@ -35,10 +40,6 @@ func (t *training) uncertainty() (u margin.Uncertainty, err error) {
 		}
 		if counts[j] == 0 || kernel.MaxAbs(shape) == 0 {
 			continue
-		}
-		// The stack is held about four times: as it grows, and as its products.
-		if err := machine.Fit("the robust SVM's shapes", 4*8*float64(len(stack)+len(shape))); err != nil {
-			return u, err
 		}
 		for _, i := range rows {
 			u.Groups[i] = len(u.Ends)
@@ -48,6 +49,19 @@ func (t *training) uncertainty() (u margin.Uncertainty, err error) {
 	}
 	u.Stack = dense.MatOf(len(stack)/t.features, t.features, stack)
 	return u, nil
+}
+
+// stackRows bounds the rows of all the shapes.
+func (t *training) stackRows(counts []float64) (rows float64) {
+	for j, count := range counts {
+		if t.Radius > 0 {
+			rows += min(count, float64(t.features))
+		} else if !input.IsAbsent(t.Shapes[j]) {
+			height, _ := t.Shapes[j].Dims()
+			rows += float64(max(1, height))
+		}
+	}
+	return rows
 }
 
 // groupMembers returns this rank's samples in each group, and the groups' sizes over all the ranks.
@@ -93,7 +107,24 @@ func (t *training) shape(j int, rows []int, count float64) ([]float64, error) {
 	}
 	height, _ := t.Shapes[j].Dims()
 	shape := dense.NewMat(max(1, height), t.features)
-	return shape.Data, matrices.Read(shape, name, t.Shapes[j])
+	if err := matrices.Read(shape, name, t.Shapes[j]); err != nil {
+		return nil, err
+	}
+	return t.triangular(shape).Data, nil
+}
+
+// triangular returns the triangle R with R'R = S'S, whose products cost half as
+// much, or S itself if that is shorter or too ill-conditioned to square.
+func (t *training) triangular(s dense.Mat) dense.Mat {
+	if s.Rows < s.Cols {
+		return s
+	}
+	r := dense.NewMat(s.Cols, s.Cols)
+	t.engine.Syrk(dense.Transposed, 1, s, nil, 0, r)
+	if !spd.Root(t.engine, r) {
+		return s
+	}
+	return r
 }
 
 // covarianceRoot returns an S, of as few rows as may be, for which S'S is

@@ -26,6 +26,16 @@ func FactorAccurately(e *dense.Engine, a dense.Mat) bool {
 	return true
 }
 
+// Root overwrites the upper triangle of a with U, where U'U = a, and reports
+// whether a is positive definite with every pivot sound.
+func Root(e *dense.Engine, a dense.Mat) bool {
+	floor := make([]float64, a.Rows)
+	for i := range floor {
+		floor[i] = soundPivot * a.At(i, i)
+	}
+	return e.CholeskyGuarded(a, floor, hugePivot) == 0
+}
+
 // Rescale multiplies the upper triangle of a by Diag(units) on both sides.
 func Rescale(a dense.Mat, units []float64) {
 	for i, unit := range units {

@@ -4,6 +4,8 @@ import (
 	"github.com/nappe-solver/nappe/cone"
 	"github.com/nappe-solver/nappe/internal/dense"
 	"github.com/nappe-solver/nappe/internal/kernel"
+	"github.com/nappe-solver/nappe/internal/svec"
+	"github.com/nappe-solver/nappe/kkt"
 )
 
 // ellipsoids is the part of the Newton solver that eliminates u.
@@ -21,7 +23,7 @@ import (
 // In this form ω₀², which grows without bound, is in no difference.
 type ellipsoids struct {
 	scaling cone.Scaling
-	// grams holds each S'S as a row, unless that takes much more memory than the stack.
+	// grams holds the upper triangle of each S'S as a row, unless that takes much more memory than the stack.
 	grams dense.Mat
 	// Δuⱼ = rⱼ/pivots[j] + slopes.Row(j)'·Δw, for the right side r of u.
 	pivots []float64
@@ -30,7 +32,8 @@ type ellipsoids struct {
 	terms       dense.Mat
 	termWeights []float64
 
-	perGroup, perCone, images []float64
+	perGroup, perCone []float64
+	scratch           dense.Buffer
 }
 
 // termsPerGroup counts the rank-one terms of an ellipsoid.
@@ -41,12 +44,17 @@ func newEllipsoids(p *Problem) ellipsoids {
 	el := ellipsoids{
 		pivots: make([]float64, t), slopes: dense.NewMat(t, p.cols()),
 		terms: dense.NewMat(termsPerGroup*t, p.cols()), termWeights: make([]float64, termsPerGroup*t),
-		perGroup: make([]float64, t), perCone: make([]float64, p.Stack.Rows+t), images: make([]float64, p.Stack.Rows),
+		perGroup: make([]float64, t), perCone: make([]float64, p.Stack.Rows+t),
 	}
 	if t*n <= 2*p.Stack.Rows {
-		el.grams = dense.NewMat(t, n*n)
+		el.grams = dense.NewMat(t, svec.Len(n))
+		gram := dense.NewMat(n, n)
 		for j := range t {
-			p.Engine.Syrk(dense.Transposed, 1, p.shape(j), nil, 0, dense.MatOf(n, n, el.grams.Row(j)))
+			p.Engine.Syrk(dense.Transposed, 1, p.shape(j), nil, 0, gram)
+			packed := el.grams.Row(j)
+			for i := range n {
+				packed = packed[copy(packed, gram.Row(i)[i:]):]
+			}
 		}
 	}
 	return el
@@ -97,22 +105,26 @@ func (s *Newton) setTerms(j int, sigma float64, sum []float64) {
 
 // addShapes adds each S'S/β² to the matrix.
 func (s *Newton) addShapes() {
-	n := s.Stack.Cols
-	for j := range s.Ends {
+	n, weights := s.Stack.Cols, s.perGroup
+	for j := range weights {
 		beta, _ := s.scaling.Householder(j)
-		from, to := s.rowsOf(j)
-		if s.grams.Rows == 0 {
-			for i := from; i < to; i++ {
-				s.images[i] = 1 / (beta * beta)
-			}
-			continue
-		}
-		for i := range n {
-			kernel.Axpy(1/(beta*beta), s.grams.Row(j)[i*n+i:(i+1)*n], s.factor.Row(i)[i:n])
-		}
+		weights[j] = 1 / (beta * beta)
 	}
 	if s.grams.Rows == 0 {
-		s.Engine.Syrk(dense.Transposed, 1, s.Stack, s.images, 1, s.factor.View(0, 0, n, n))
+		perRow := s.scratch.Vector(s.Stack.Rows)
+		for j, weight := range weights {
+			for i, to := s.rowsOf(j); i < to; i++ {
+				perRow[i] = weight
+			}
+		}
+		s.Engine.Syrk(dense.Transposed, 1, s.Stack, perRow, 1, s.factor.View(0, 0, n, n))
+		return
+	}
+	sum := s.scratch.Vector(s.grams.Cols)
+	s.Engine.Gemv(dense.Transposed, 1, s.grams, weights, 0, sum)
+	for i := range n {
+		kernel.Axpy(1, sum[:n-i], s.factor.Row(i)[i:n])
+		sum = sum[n-i:]
 	}
 }
 
@@ -127,18 +139,29 @@ func (s *Newton) unscaleCones(dst, src []float64) {
 	}
 }
 
-// eliminateEllipsoids moves the right sides of the cones and of u to that of w.
-func (s *Newton) eliminateEllipsoids(w, u, cones []float64) {
-	s.unscaleCones(s.perCone, cones)
-	s.addConesAdjoint(w, u, s.perCone, s.images)
-	s.Engine.Gemv(dense.Transposed, 1, s.slopes, u, 1, w)
+// eliminateEllipsoids moves the right sides of the cones and of u to those of w, the rows of ws.
+func (s *Newton) eliminateEllipsoids(ws dense.Mat, vs []kkt.Vector) {
+	images := s.scratch.Mat(len(vs), s.Stack.Rows)
+	for k, v := range vs {
+		_, u, _ := s.splitVariables(v.X)
+		s.unscaleCones(s.perCone, v.Z)
+		s.splitCones(u, images.Row(k), s.perCone)
+		s.Engine.Gemv(dense.Transposed, 1, s.slopes, u, 1, ws.Row(k))
+	}
+	s.shapes().subtractTransposed(s.Engine, ws, images)
 }
 
-// recoverEllipsoids finds Δu and the cones' W·Δz from Δw.
-func (s *Newton) recoverEllipsoids(w, u, cones []float64) {
-	kernel.Div(u, u, s.pivots)
-	s.Engine.Gemv(dense.NoTrans, 1, s.slopes, w, 1, u)
-	s.applyCones(s.perCone, w, u, s.images)
-	s.unscaleCones(s.perCone, s.perCone)
-	kernel.Axpby(1, s.perCone, -1, cones)
+// recoverEllipsoids finds Δu and the cones' W·Δz from Δw, the rows of ws.
+func (s *Newton) recoverEllipsoids(vs []kkt.Vector, ws dense.Mat) {
+	images := s.scratch.Mat(len(vs), s.Stack.Rows)
+	s.shapes().mul(s.Engine, images, ws)
+	for k, v := range vs {
+		_, u, _ := s.splitVariables(v.X)
+		cones, _, _ := s.splitRows(v.Z)
+		kernel.Div(u, u, s.pivots)
+		s.Engine.Gemv(dense.NoTrans, 1, s.slopes, ws.Row(k), 1, u)
+		s.joinCones(s.perCone, u, images.Row(k))
+		s.unscaleCones(s.perCone, s.perCone)
+		kernel.Axpby(1, s.perCone, -1, cones)
+	}
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/nappe-solver/nappe/cone"
 	"github.com/nappe-solver/nappe/internal/dense"
 	"github.com/nappe-solver/nappe/internal/kernel"
+	"github.com/nappe-solver/nappe/internal/samples"
 	"github.com/nappe-solver/nappe/kkt"
 	"github.com/nappe-solver/nappe/structured/internal/spd"
 )
@@ -20,6 +21,7 @@ type Newton struct {
 	marginScale, lossScale []float64
 	weights                []float64
 	factor                 dense.Mat
+	accurate               bool
 
 	// perSample and perFeature have a row for each right side.
 	perSample, perFeature dense.Mat
@@ -44,6 +46,9 @@ func (s *Newton) Name() string {
 // CostRatio implements kkt.Costed: n flops for each entry of X, against reading it twice.
 func (s *Newton) CostRatio() float64 { return float64(s.cols()) / (2 * spd.FlopsPerRead) }
 
+// Refines implements kkt.SelfRefiner, which saves the two passes over the data that measure a step's error.
+func (s *Newton) Refines() bool { return s.accurate }
+
 // Factor implements kkt.Solver.
 func (s *Newton) Factor(_ context.Context, w cone.Scaling) error {
 	d := w.Diagonal(len(s.Ends))
@@ -58,14 +63,14 @@ func (s *Newton) Factor(_ context.Context, w cone.Scaling) error {
 	for j := range s.Features {
 		s.factor.Row(j)[j]++
 	}
-	spd.Factor(s.Engine, s.factor)
+	s.accurate = !samples.Anywhere(s.X, !spd.FactorAccurately(s.Engine, s.factor))
 	return s.Engine.Err()
 }
 
 // Solve implements kkt.Solver.
 func (s *Newton) Solve(v kkt.Vector) error { return s.SolveAll([]kkt.Vector{v}) }
 
-// SolveAll implements kkt.BatchSolver, with two passes over X in all.
+// SolveAll implements kkt.BatchSolver, with two passes over X and the shapes in all.
 func (s *Newton) SolveAll(vs []kkt.Vector) error {
 	if s.perSample.Rows < len(vs) {
 		s.perSample, s.perFeature = dense.NewMat(len(vs), len(s.Signs)), dense.NewMat(len(vs), s.cols())
@@ -75,14 +80,17 @@ func (s *Newton) SolveAll(vs []kkt.Vector) error {
 		s.eliminateSamples(perSample.Row(k), v)
 	}
 	s.X.MulTransposed(s.Engine, perFeature, perSample)
+	if len(s.Ends) > 0 {
+		s.eliminateEllipsoids(perFeature, vs)
+	}
 	for k, v := range vs {
-		w, u, _ := s.splitVariables(v.X)
-		cones, _, _ := s.splitRows(v.Z)
+		w, _, _ := s.splitVariables(v.X)
 		kernel.Axpy(1, perFeature.Row(k), w)
-		s.eliminateEllipsoids(w, u, cones)
 		s.Engine.CholeskySolve(s.factor, w)
-		s.recoverEllipsoids(w, u, cones)
 		copy(perFeature.Row(k), w)
+	}
+	if len(s.Ends) > 0 {
+		s.recoverEllipsoids(vs, perFeature)
 	}
 	s.X.Mul(s.Engine, perSample, perFeature)
 	for k, v := range vs {

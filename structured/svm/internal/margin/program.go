@@ -27,6 +27,8 @@ type Problem struct {
 	Signs []float64
 	Gamma float64
 	Uncertainty
+
+	trimmed *strips
 }
 
 // Uncertainty is the Sⱼ and E. Its zero value has none.
@@ -138,9 +140,16 @@ func (p *Problem) sumGroups(dst, z []float64) {
 	p.X.Sum(dst)
 }
 
-// applyCones sets dst to the second-order cones' part of G·x, by way of images.
-func (p *Problem) applyCones(dst, w, u, images []float64) {
-	p.Engine.Gemv(dense.NoTrans, 1, p.Stack, w[:p.Stack.Cols], 0, images)
+// shapes returns the stack in the form for products.
+func (p *Problem) shapes() *strips {
+	if p.trimmed == nil {
+		p.trimmed = newStrips(p.Stack)
+	}
+	return p.trimmed
+}
+
+// joinCones sets dst to the second-order cones' part of G·x, given images = Stack·w.
+func (p *Problem) joinCones(dst, u, images []float64) {
 	for j, radius := range u {
 		from, to := p.rowsOf(j)
 		part := p.coneOf(dst, j)
@@ -149,15 +158,14 @@ func (p *Problem) applyCones(dst, w, u, images []float64) {
 	}
 }
 
-// addConesAdjoint adds the second-order cones' part of G'·z to w and u, by way of images.
-func (p *Problem) addConesAdjoint(w, u, z, images []float64) {
+// splitCones adds the second-order cones' part of G'·z to u. Its part for w is then −Stack'·images.
+func (p *Problem) splitCones(u, images, z []float64) {
 	for j := range u {
 		from, to := p.rowsOf(j)
 		part := p.coneOf(z, j)
 		u[j] -= part[0]
 		copy(images[from:to], part[1:])
 	}
-	p.Engine.Gemv(dense.Transposed, -1, p.Stack, images, 1, w[:p.Stack.Cols])
 }
 
 // constraints is G, with scratch for a number a sample and a number a row of the stack.
@@ -174,7 +182,8 @@ func (g *constraints) Dims() (rows, cols int) {
 func (g *constraints) Apply(dst, x []float64) {
 	w, u, v := g.splitVariables(x)
 	cones, margins, losses := g.splitRows(dst)
-	g.applyCones(cones, w, u, g.images)
+	g.shapes().mul(g.Engine, samples.Row(g.images), samples.Row(w))
+	g.joinCones(cones, u, g.images)
 	g.X.Mul(g.Engine, samples.Row(margins), samples.Row(w))
 	for i, d := range g.Signs {
 		margins[i], losses[i] = -d*margins[i]-v[i], -v[i]
@@ -190,5 +199,6 @@ func (g *constraints) ApplyAdjoint(dst, z []float64) {
 	}
 	g.X.MulTransposed(g.Engine, samples.Row(w), samples.Row(g.signed))
 	g.sumGroups(u, margins)
-	g.addConesAdjoint(w, u, cones, g.images)
+	g.splitCones(u, g.images, cones)
+	g.shapes().subtractTransposed(g.Engine, samples.Row(w), samples.Row(g.images))
 }

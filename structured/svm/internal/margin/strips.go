@@ -9,7 +9,7 @@ import (
 
 const (
 	// stripHeight rows fill the matrix-vector kernels, and stay in the cache while each vector meets them.
-	stripHeight = 8
+	stripHeight = 4
 	// threadEntries is the least part of the strips that repays a thread.
 	threadEntries = 1 << 16
 )
@@ -35,12 +35,10 @@ func newStrips(m dense.Mat) *strips {
 		height := min(stripHeight, m.Rows-top)
 		if left, right := nonzeroColumns(m.View(top, 0, height, m.Cols)); left < right {
 			s.all = append(s.all, strip{m.View(top, left, height, right-left), top, left})
-			s.entries += height * (right - left)
+			s.entries += stripHeight * (right - left)
 		}
 	}
-	if s.entries < m.Rows*m.Cols {
-		s.pack()
-	}
+	s.pack()
 	return s
 }
 
@@ -60,13 +58,14 @@ func nonzeroColumns(m dense.Mat) (left, right int) {
 	return left, right
 }
 
-// pack moves the strips next to one another, or the processor would fetch the gaps too.
+// pack copies the strips side by side into one long strip. Its rows are then
+// unbroken streams, which come from memory twice as fast as short adjacent rows.
 func (s *strips) pack() {
-	free := make([]float64, s.entries)
+	long, left := dense.NewMat(stripHeight, s.entries/stripHeight), 0
 	for i, from := range s.all {
-		s.all[i].Mat = dense.MatOf(from.Rows, from.Cols, free)
+		s.all[i].Mat = long.View(0, left, from.Rows, from.Cols)
 		s.all[i].CopyFrom(from.Mat)
-		free = free[from.Rows*from.Cols:]
+		left += from.Cols
 	}
 }
 

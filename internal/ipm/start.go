@@ -100,6 +100,7 @@ var (
 	growS, growZ         = 300.0, 10.0
 	fracLeast, fracRange = 0.9, 0.09
 	plainStep            = 0.3
+	gS, gZ               = 0.0, 0.0
 	crowdedSigma         = 0.7
 	soften               = 1.0
 	softErr              = 30.0
@@ -128,6 +129,8 @@ func (l *Loop) shiftInside() {
 	primal, dual := gap/f.Dot(problem.ConeRows, e, l.Z), gap/f.Dot(problem.ConeRows, e, l.S)
 	kernel.Axpy(balanceShift*primal, e, l.S)
 	kernel.Axpy(balanceShift*dual, e, l.Z)
+	kernel.Axpy(gS*f.Largest(l.S), e, l.S)
+	kernel.Axpy(gZ*f.Largest(l.Z), e, l.Z)
 	if l.plain {
 		kernel.Axpy(growS*f.Largest(l.S), e, l.S)
 		kernel.Axpy(growZ*f.Largest(l.Z), e, l.Z)

@@ -15,10 +15,13 @@ type Product struct {
 	cone.Scaling
 	// Lambda is the scaled point.
 	Lambda []float64
+	Views
 
-	runs   []run
-	places []place
-	degree int
+	flat       bool
+	viewMemory dense.Buffer
+	runs       []run
+	places     []place
+	degree     int
 }
 
 // run is a block and the rows that it covers.
@@ -54,6 +57,7 @@ func NewProduct(e *dense.Engine, cones []cone.Cone) *Product {
 		cones = cones[count:]
 	}
 	p.Lambda = make([]float64, row)
+	p.Flatten(nil)
 	return p
 }
 
@@ -127,6 +131,9 @@ func (p *Product) Scale(s, z []float64) bool {
 		if !r.scale(r.of(s), r.of(z), r.of(p.Lambda)) {
 			return false
 		}
+	}
+	if p.flat {
+		p.setViews(s, z)
 	}
 	return true
 }

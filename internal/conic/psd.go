@@ -27,6 +27,7 @@ type psd struct {
 type psdCone struct {
 	span
 	order int
+	lead  Lead
 	// sRoot and zRoot are the Cholesky factors of the point last accepted.
 	sRoot, zRoot, r, inverse dense.Mat
 	// rView and inverseView are r and inverse for a Newton solver.
@@ -139,8 +140,8 @@ func (c *psdCone) accept(e *dense.Engine, w *psdWork, call *psdCall) {
 	w.failed = !e.Cholesky(c.sRoot) || !e.Cholesky(c.zRoot)
 }
 
-func (p *psd) scale(_, _, lambda []float64) bool {
-	return p.run(psdCall{do: (*psdCone).scale, dst: lambda})
+func (p *psd) scale(s, z, lambda []float64) bool {
+	return p.run(psdCall{do: (*psdCone).scale, dst: lambda, s: s, z: z})
 }
 
 // maxSpread is the ratio of the eigenvalues of Λ² up to which squaring leaves eight digits in the least.
@@ -148,6 +149,10 @@ const maxSpread = 1e8
 
 // scale takes S = U'U and UZU' = VΛ²V', and then R = U'VΛ^(−1/2).
 func (c *psdCone) scale(e *dense.Engine, w *psdWork, call *psdCall) {
+	if c.lead != Scaled {
+		c.invert(e, w, call)
+		return
+	}
 	n, vt := c.order, c.inverse
 	root := w.a.Mat(n, n)
 	root.CopyFrom(c.zRoot)
@@ -178,6 +183,10 @@ func (p *psd) apply(op cone.Op, dst, src []float64) {
 }
 
 func (c *psdCone) apply(e *dense.Engine, w *psdWork, call *psdCall) {
+	if c.lead != Scaled {
+		c.applyFlat(e, w, call)
+		return
+	}
 	r := c.r
 	if call.op == cone.Inverse || call.op == cone.InverseTranspose {
 		r = c.inverse
@@ -201,6 +210,10 @@ func (c *psdCone) isPredictor(w *psdWork, p Direction) bool {
 
 // target divides by Λ entry by entry: (Λ∘D)ᵢⱼ = (λᵢ + λⱼ)/2·Dᵢⱼ.
 func (c *psdCone) target(e *dense.Engine, w *psdWork, call *psdCall) {
+	if c.lead != Scaled {
+		c.targetFlat(e, w, call)
+		return
+	}
 	n, d, predictor := c.order, c.of(call.dst), c.isPredictor(w, call.p)
 	dz, product := w.a.Mat(n, n), w.b.Mat(n, n)
 	svec.Unpack(dz, c.of(call.p.DZ))

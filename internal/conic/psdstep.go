@@ -25,6 +25,11 @@ func (p *psd) maxSteps(along Direction, limit Steps) Steps {
 
 // maxSteps uses that Λ + t·D is in the cone while 1 + t·(the least eigenvalue of Λ^(−1/2)·D·Λ^(−1/2)) ≥ 0.
 func (c *psdCone) maxSteps(e *dense.Engine, w *psdWork, call *psdCall) {
+	if c.lead != Scaled {
+		w.limit.Primal = stepWithin(c.slopeFlat(e, w, c.sRoot, call.p.DS), w.limit.Primal)
+		w.limit.Dual = stepWithin(c.slopeFlat(e, w, c.zRoot, call.p.DZ), w.limit.Dual)
+		return
+	}
 	predictor := c.isPredictor(w, call.p)
 	dual, most := w.extremes(e, c.relative(w, call.p.DZ), predictor)
 	primal := -1 - most
@@ -60,7 +65,7 @@ func (w *psdWork) extremes(e *dense.Engine, m dense.Mat, both bool) (least, most
 		mean, radius := (m.Data[0]+m.At(1, 1))/2, math.Hypot((m.Data[0]-m.At(1, 1))/2, m.Data[1])
 		return mean - radius, mean + radius
 	case m.Rows >= lanczosOrder:
-		return w.lanczos.extremes(e, m, both)
+		return w.lanczos.extremes(e, m, dense.Mat{}, both)
 	}
 	values := w.values.Vector(m.Rows)
 	if !w.eigen.Eigenvalues(e, m, values) {
@@ -73,6 +78,9 @@ const (
 	maxLanczos = 48
 	// lanczosStride steps pass between looks at the estimates.
 	lanczosStride = 4
+)
+
+var (
 	// lanczosChange is the relative change over a stride at which an estimate has
 	// settled. It is then moved outwards by as much again.
 	lanczosChange = 1e-3
@@ -85,7 +93,8 @@ type lanczos struct {
 	diagonal, below [maxLanczos]float64
 }
 
-func (l *lanczos) extremes(e *dense.Engine, m dense.Mat, both bool) (least, most float64) {
+// extremes works on U⁻ᵀ·m·U⁻¹, or on m if the root U is empty.
+func (l *lanczos) extremes(e *dense.Engine, m, root dense.Mat, both bool) (least, most float64) {
 	basis := l.basis.Mat(maxLanczos+1, m.Rows)
 	// Any start does that no structure in the data can be orthogonal to.
 	seed := uint32(1)
@@ -96,7 +105,8 @@ func (l *lanczos) extremes(e *dense.Engine, m dense.Mat, both bool) (least, most
 	kernel.Scale(1/kernel.Norm2(basis.Row(0)), basis.Row(0))
 	least, most = math.Inf(1), math.Inf(-1)
 	for k := 1; ; k++ {
-		exhausted := !l.extend(e, m, basis, k)
+		l.multiply(e, basis.Row(k), m, root, basis.Row(k-1))
+		exhausted := !l.extend(e, basis, k)
 		if k%lanczosStride != 0 && !exhausted {
 			continue
 		}
@@ -115,11 +125,22 @@ func (l *lanczos) extremes(e *dense.Engine, m dense.Mat, both bool) (least, most
 	}
 }
 
-// extend finds row k of the basis, and reports whether there is one.
-func (l *lanczos) extend(e *dense.Engine, m, basis dense.Mat, k int) bool {
+func (l *lanczos) multiply(e *dense.Engine, dst []float64, m, root dense.Mat, x []float64) {
+	if root.Rows == 0 {
+		e.Symv(1, m, x, 0, dst)
+		return
+	}
+	solved := l.along.Vector(len(x))
+	copy(solved, x)
+	e.Trsv(dense.NoTrans, root, solved)
+	e.Symv(1, m, solved, 0, dst)
+	e.Trsv(dense.Transposed, root, dst)
+}
+
+// extend makes row k of the basis orthonormal to those before, and reports whether anything was left of it.
+func (l *lanczos) extend(e *dense.Engine, basis dense.Mat, k int) bool {
 	const invariant = 1e-9
-	next, earlier, along := basis.Row(k), basis.View(0, 0, k, m.Rows), l.along.Vector(k)
-	e.Symv(1, m, basis.Row(k-1), 0, next)
+	next, earlier, along := basis.Row(k), basis.View(0, 0, k, basis.Cols), l.along.Vector(k)
 	whole := kernel.Dot(next, next)
 	l.diagonal[k-1] = kernel.Dot(next, basis.Row(k-1))
 	kernel.Axpy(-l.diagonal[k-1], basis.Row(k-1), next)

@@ -72,7 +72,7 @@ func (l *Loop) rightSide(v kkt.Vector, eta, weight float64, target []float64) {
 
 func (l *Loop) rho(v kkt.Vector) float64 {
 	f, r := l.form, &l.Residuals
-	return f.Dot(problem.Variables, r.X, v.X) - f.Dot(problem.Equalities, r.Y, v.Y) - f.Dot(problem.ConeRows, l.scaledResidual, v.Z)
+	return f.Dot(problem.Variables, r.X, v.X) - f.Dot(problem.Equalities, r.Y, v.Y) - f.Dot(problem.ConeRows, l.pairedResidual, v.Z)
 }
 
 // solveFirst is solve for the first direction of a factorisation, which takes the border along.
@@ -80,7 +80,7 @@ func (l *Loop) solveFirst(d *direction) error {
 	if l.plain {
 		return l.solve(d)
 	}
-	l.rightSide(l.border, 1, -2, l.cones.Lambda)
+	l.rightSide(l.border, 1, -2, l.cones.Own)
 	l.rightSide(d.Vector, d.eta, 1, d.target)
 	if err := l.newton.solvePair(l.border, d.Vector); err != nil {
 		return err
@@ -88,6 +88,9 @@ func (l *Loop) solveFirst(d *direction) error {
 	// In exact arithmetic the pivot is κ + Δx'PΔx + ‖W·Δz + λ‖² at the border.
 	l.pivot = l.gap() - l.rho(l.border)
 	if !(l.pivot > l.Kappa) {
+		if l.cones.IsFlat() {
+			return ErrStalled
+		}
 		kernel.Combine(l.scaled.DZ, 1, l.border.Z, 1, l.cones.Lambda)
 		l.pivot = l.Kappa + l.form.Dot(problem.ConeRows, l.scaled.DZ, l.scaled.DZ)
 	}
@@ -104,7 +107,7 @@ func (l *Loop) solve(d *direction) error {
 }
 
 func (l *Loop) complete(d *direction) error {
-	l.addBorder(&d.motion, d.kappaTarget+l.form.Dot(problem.ConeRows, l.cones.Lambda, d.target)+d.eta*l.gap())
+	l.addBorder(&d.motion, d.kappaTarget+l.form.Dot(problem.ConeRows, l.cones.Paired, d.target)+d.eta*l.gap())
 	if math.IsNaN(*d.theta) || math.IsInf(*d.theta, 0) {
 		return ErrStalled
 	}
@@ -132,8 +135,21 @@ func (l *Loop) addBorder(m *motion, rhs float64) {
 
 // expand sets l.scaled to the whole scaled step of d, θ's share included.
 func (l *Loop) expand(d *direction) {
-	kernel.Combine(l.scaled.DZ, 1, d.Z, *d.theta, l.cones.Lambda)
+	kernel.Combine(l.scaled.DZ, 1, d.Z, *d.theta, l.cones.Z)
 	kernel.Combine(l.scaled.DS, 1, d.target, -1, l.scaled.DZ)
+	if l.cones.IsFlat() {
+		slack := l.slackStep(&d.motion, d.eta)
+		kernel.Axpy(*d.theta, l.S, slack)
+		l.cones.CopyFlat(l.scaled.DS, slack)
+	}
+}
+
+// slackStep returns, in scratch, the Δs that the third equation gives for m.
+func (l *Loop) slackStep(m *motion, eta float64) []float64 {
+	slack := l.refiner.products.Gx
+	l.form.G.Apply(slack, m.X)
+	kernel.Axpby(-(eta + *m.theta), l.Residuals.Z, -1, slack)
+	return slack
 }
 
 // measure expands d and finds its reach. Past a full step only the room for
@@ -170,7 +186,7 @@ func (l *Loop) pairAt(d *direction, at conic.Steps) float64 {
 func (l *Loop) muAt(d *direction, at conic.Steps) float64 {
 	f, p := l.form, l.scaled
 	return (l.Complementarity + l.pairAt(d, at) +
-		at.Primal*f.Dot(problem.ConeRows, p.Lambda, p.DS) +
-		at.Dual*f.Dot(problem.ConeRows, p.Lambda, p.DZ) +
+		at.Primal*f.Dot(problem.ConeRows, l.cones.Z, p.DS) +
+		at.Dual*f.Dot(problem.ConeRows, l.cones.S, p.DZ) +
 		at.Primal*at.Dual*f.Dot(problem.ConeRows, p.DS, p.DZ)) / l.degree
 }

@@ -54,6 +54,9 @@ type Loop struct {
 
 	// scaledResidual is W⁻ᵀ times the residual of the cone rows.
 	scaledResidual []float64
+	// pairedResidual has inner products with a scaled Δz. It differs only on flat cones, whose leads these are.
+	pairedResidual []float64
+	leads          []conic.Lead
 	// border is the solution that multiplies θ, and pivot is θ's coefficient once that is eliminated.
 	border kkt.Vector
 	pivot  float64
@@ -85,6 +88,12 @@ func New(e *dense.Engine, f *problem.Form, solver kkt.Solver) *Loop {
 		scaled:         conic.Direction{Lambda: cones.Lambda, DS: make([]float64, m), DZ: make([]float64, m)},
 		refiner:        newRefiner(f),
 		next:           f.NewPoint(),
+	}
+	if s, ok := solver.(flattener); ok {
+		l.leads = s.Leads()
+	}
+	if l.pairedResidual = l.scaledResidual; l.leads != nil {
+		l.pairedResidual = make([]float64, m)
 	}
 	l.rules = linearRules(f, l.newton.costRatio())
 	if cones.Has(cone.KindPSD) {
@@ -123,13 +132,26 @@ func (l *Loop) Run(ctx context.Context, guess *problem.Point, judge Judge) error
 			l.embed()
 		}
 		err := l.advance(ctx)
-		for isNumerical(err) && ctx.Err() == nil && (l.Count == 0 && l.embed() || l.newton.recover()) {
+		for isNumerical(err) && ctx.Err() == nil && l.recover() {
 			err = l.advance(ctx)
 		}
 		if err != nil {
 			return failure(ctx, err)
 		}
 	}
+}
+
+// recover changes something after a failed iteration, the cheapest first, and reports whether it could.
+func (l *Loop) recover() bool {
+	if l.Count == 0 && l.embed() {
+		return true
+	}
+	if l.cones.IsFlat() {
+		l.cones.Flatten(nil)
+		l.refiner.wary = false
+		return true
+	}
+	return l.newton.recover()
 }
 
 // advance takes one step, or leaves the iterate as it was.
@@ -170,6 +192,10 @@ func (l *Loop) factor(ctx context.Context) error {
 		return ErrStalled
 	}
 	l.cones.Apply(cone.InverseTranspose, l.scaledResidual, l.Residuals.Z)
+	if l.leads != nil {
+		copy(l.pairedResidual, l.scaledResidual)
+		l.cones.CopyFlat(l.pairedResidual, l.Residuals.Z)
+	}
 	l.newton.balance(l.form, l.Point)
 	if err := l.newton.Factor(ctx, l.cones); err != nil {
 		return err

@@ -100,7 +100,7 @@ func (l *Loop) finish(d *direction) error {
 
 func (l *Loop) verdict() error {
 	limit := hopelessError
-	if l.newton.canFallBack() && !l.newton.dear {
+	if l.cones.IsFlat() || l.newton.canFallBack() && !l.newton.dear {
 		limit = failedError
 	}
 	if !(l.refiner.last < limit) {
@@ -121,10 +121,7 @@ func (l *Loop) unscale(m *motion, eta float64, target []float64) {
 		l.cones.Apply(cone.Transpose, m.ds, m.ds)
 		return
 	}
-	slack := l.refiner.products.Gx
-	l.form.G.Apply(slack, m.X)
-	kernel.Axpby(-(eta + *m.theta), l.Residuals.Z, -1, slack)
-	l.cones.ApplyBesidePSD(cone.Transpose, m.ds, m.ds, slack)
+	l.cones.ApplyBesidePSD(cone.Transpose, m.ds, m.ds, l.slackStep(m, eta))
 }
 
 // image unscales m and sets dst to what it leaves of the three linear equations, over the allowed errors.

@@ -3,6 +3,7 @@ package ipm
 import (
 	"math"
 
+	"github.com/nappe-solver/nappe/internal/conic"
 	"github.com/nappe-solver/nappe/internal/problem"
 	"github.com/nappe-solver/nappe/kkt"
 )
@@ -18,6 +19,11 @@ type regularized interface {
 // exactly on PSD cones, so that Δs needs no congruence there.
 type eliminator interface {
 	EliminatesPSD() bool
+}
+
+// flattener is a built-in Newton solver that can take the HKM direction on some PSD cones.
+type flattener interface {
+	Leads() []conic.Lead
 }
 
 var (

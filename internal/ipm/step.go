@@ -21,7 +21,7 @@ func (l *Loop) step(sigma float64) error {
 		if l.tryStep(d, at) {
 			l.took(shorter(at), shorter(d.reach))
 			if debug > 0 { //DEBUG
-				fmt.Printf("      reach %.3f %.3f", d.reach.Primal, d.reach.Dual)                                                                                                                                                                                      //DEBUG
+				fmt.Printf("      reach %.3f %.3f %v", d.reach.Primal, d.reach.Dual, l.cones.IsFlat())                                                                                                                                                                 //DEBUG
 				fmt.Printf("      sig %.1e a %.3f %.3f th %.2e kap %.1e err %.1e>%.1e stiff %g |x| %.1e |y| %.1e\n", sigma, at.Primal, at.Dual, *d.theta, l.Kappa, l.refiner.first, l.refiner.last, l.newton.stiffness, l.form.Largest(l.X), l.form.Largest(l.Y, l.Z)) //DEBUG
 			} //DEBUG
 			return nil

@@ -59,31 +59,3 @@ func Entry(order, at int) (i, j int) {
 	return order - 1 - (back - Len(column)), order - 1 - column
 }
 
-// Work is the scratch of a congruence. Its zero value is ready.
-type Work struct{ half, product dense.Buffer }
-
-// Congruence sets dst to the vector of R'UR, or of RUR' if transposed, for the
-// matrix U of src. The two may be the same slice. With U = T + T' for a
-// triangular T, the result is R'(TR) plus its transpose: 3p³ flops.
-func (w *Work) Congruence(e *dense.Engine, t dense.Trans, dst []float64, r dense.Mat, src []float64) {
-	half, product := w.half.Mat(r.Rows, r.Rows), w.product.Mat(r.Rows, r.Rows)
-	if r.Rows <= productOrder {
-		Unpack(half, src)
-		e.Gemm(dense.NoTrans, t, 1, half, r, 0, product)
-		e.Gemm(!t, dense.NoTrans, 1, r, product, 0, half)
-		Pack(dst, half)
-		return
-	}
-	UnpackUpper(half, src, 0.5)
-	product.CopyFrom(r)
-	side := dense.Left
-	if t == dense.Transposed {
-		side = dense.Right
-	}
-	e.Trmm(side, dense.NoTrans, 1, half, product)
-	e.Syr2k(!t, 1, r, product, 0, half)
-	Pack(dst, half)
-}
-
-// productOrder is the order up to which two whole products beat the triangular routines.
-const productOrder = 32

@@ -30,6 +30,8 @@ type block struct {
 	gain     []float64
 
 	values []float64
+	// flat is set while the cone is, and its products are then with matrices.
+	flat bool
 	matrixSide
 }
 
@@ -174,7 +176,7 @@ func (p *Plan) analyzeBlocks() error {
 	}
 	dense.NewBatch(p.engine, costs).Run(func(_ *dense.Engine, _, k int) {
 		b := &p.blocks[k]
-		b.Block, b.matrices = schur.New(b.order, b.matrices), nil
+		b.Block = schur.New(b.order, b.matrices)
 	})
 	return p.engine.Err()
 }

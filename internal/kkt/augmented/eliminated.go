@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/nappe-solver/nappe/cone"
+	"github.com/nappe-solver/nappe/internal/conic"
 	"github.com/nappe-solver/nappe/internal/dense"
 	"github.com/nappe-solver/nappe/internal/kernel"
 	"github.com/nappe-solver/nappe/internal/kkt/schur"
@@ -19,6 +20,7 @@ type eliminated struct {
 
 	// w, v and nodes are the arguments of the operation in progress.
 	w     cone.Scaling
+	cones *conic.Product
 	v     kkt.Vector
 	nodes []float64
 	// The operations are kept as values, so that running them allocates nothing.
@@ -33,7 +35,8 @@ type blockWork struct {
 
 // matrixSide is what a matrix variable keeps for its solves.
 type matrixSide struct {
-	r dense.Mat
+	// r is R, or B of a flat cone, whose A⁻¹ is inverse. H then takes the place of W in scaled.
+	r, inverse dense.Mat
 	// given is the last right side of ξ's equation, and scaled is W times it. The
 	// right sides of an iteration are multiples of one residual, and share that congruence.
 	given, scaled []float64
@@ -61,6 +64,7 @@ func newEliminated(p *Plan) *eliminated {
 // scale assembles the Schur complements. The variables that blocks own are left as nodes of no use.
 func (x *eliminated) scale(w cone.Scaling, diagonal []float64) {
 	x.w = w
+	x.cones, _ = w.(*conic.Product)
 	x.scaling.Run(x.scaleOne)
 	for k := range x.blocks {
 		for _, j := range x.blocks[k].variable {
@@ -73,8 +77,14 @@ func (x *eliminated) scale(w cone.Scaling, diagonal []float64) {
 
 func (x *eliminated) scaleBlock(e *dense.Engine, slot, k int) {
 	b := &x.blocks[k]
+	if b.known, b.flat = false, false; x.cones != nil {
+		if b.r, b.inverse, b.flat = x.cones.Pair(b.cone); b.flat {
+			b.AssemblePair(e, &x.work[slot].Work, b.r, b.inverse)
+			return
+		}
+	}
 	r, inverse := x.w.Congruence(b.cone)
-	if b.r, b.known = dense.Mat(r.RawMatrix()), false; b.variable != nil {
+	if b.r = dense.Mat(r.RawMatrix()); b.variable != nil {
 		b.Assemble(e, &x.work[slot].Work, b.r, dense.NoTrans)
 	} else {
 		b.Assemble(e, &x.work[slot].Work, dense.Mat(inverse.RawMatrix()), dense.Transposed)
@@ -105,7 +115,11 @@ func (x *eliminated) loadBlock(e *dense.Engine, slot, k int) {
 		kernel.Combine(sum, b.scaleRightSide(e, w, x.v.X), b.scaled, 1, z)
 		z = sum
 	}
-	b.Adjoint(e, &w.Work, b.values, z)
+	if b.flat {
+		b.matrices.ApplyAdjoint(b.values, z)
+	} else {
+		b.Adjoint(e, &w.Work, b.values, z)
+	}
 }
 
 // scaleRightSide returns the multiple of b.scaled that is W·rξ.
@@ -129,7 +143,11 @@ func (b *block) scaleRightSide(e *dense.Engine, w *blockWork, rx []float64) floa
 		}
 	}
 	copy(b.given, side)
-	w.congruence.Congruence(e, dense.NoTrans, b.scaled, b.r, side)
+	if b.flat {
+		w.congruence.Symmetrized(e, b.scaled, b.r, b.inverse, side)
+	} else {
+		w.congruence.Congruence(e, dense.NoTrans, b.scaled, b.r, side)
+	}
 	b.known = true
 	return 1
 }
@@ -145,23 +163,55 @@ func (x *eliminated) unloadBlock(e *dense.Engine, slot, k int) {
 	for i, node := range b.nodes {
 		b.values[i] = x.nodes[node]
 	}
-	z := b.of(x.v.Z)
+	z, apply := b.of(x.v.Z), (*schur.Block).Apply
+	if b.flat {
+		apply = (*schur.Block).ApplyPair
+	}
 	if b.variable == nil {
 		image := w.b.Vector(b.dim)
-		b.Apply(e, &w.Work, image, b.values)
+		apply(b.Block, e, &w.Work, image, b.values)
 		kernel.Axpby(1, image, -1, z)
 		return
 	}
-	// W·Δz = W(rξ − C'Δy), and ξ = W'(W·Δz + rz).
+	// W·Δz = W(rξ − C'Δy), and ξ = W'(W·Δz + rz). If flat, Δz = rξ − C'Δy and ξ = H·Δz + rz.
 	multiple, scaled, xi := b.scaleRightSide(e, w, x.v.X), w.b.Vector(b.dim), w.a.Vector(b.dim)
-	b.Apply(e, &w.Work, scaled, b.values)
+	apply(b.Block, e, &w.Work, scaled, b.values)
 	kernel.Axpby(multiple, b.scaled, -1, scaled)
-	kernel.Combine(xi, 1, scaled, 1, z)
-	copy(z, scaled)
-	w.congruence.Congruence(e, dense.Transposed, xi, b.r, xi)
+	if kernel.Combine(xi, 1, scaled, 1, z); b.flat {
+		b.matrices.Apply(z, b.values)
+		kernel.Axpby(multiple, b.given, -1, z)
+	} else {
+		copy(z, scaled)
+		w.congruence.Congruence(e, dense.Transposed, xi, b.r, xi)
+	}
 	for i, j := range b.variable {
 		if j >= 0 {
 			x.nodes[j] = xi[i] / b.gain[i]
 		}
 	}
+}
+
+var (
+	// flatOrder is the order from which a cone's flops outweigh its passes over vectors.
+	flatOrder = 20.0
+	// flatSaving is the nanoseconds that the HKM direction saves for each entry of
+	// a cone's cube, and flatAssembly the share that it adds to the assembly.
+	flatSaving, flatAssembly = 0.7, 0.3
+)
+
+// Leads returns the direction that is cheaper for each cone, or nil to scale them all.
+func (s *solver) Leads() (leads []conic.Lead) {
+	for k := range s.blocks {
+		b := &s.blocks[k]
+		if p := float64(b.order); !s.exact || !b.CanPair() || p < flatOrder || flatSaving*p*p*p < flatAssembly*b.Cost() {
+			continue
+		}
+		if leads == nil {
+			leads = make([]conic.Lead, len(s.data.Cones))
+		}
+		if leads[b.cone] = conic.SlackLeads; b.variable != nil {
+			leads[b.cone] = conic.DualLeads
+		}
+	}
+	return leads
 }

@@ -31,6 +31,32 @@ func (b *Block) Assemble(e *dense.Engine, w *Work, q dense.Mat, t dense.Trans) {
 		e.Syrk(dense.NoTrans, 1, b.q, nil, 0, b.t)
 		b.t.MirrorUpper()
 	}
+	b.left, b.right, b.paired = b.t, b.t, false
+	b.assemble(e, w)
+}
+
+// AssemblePair sets Hᵢⱼ = Tr(Fᵢ·left·Fⱼ·right) for symmetric matrices, which it keeps for ApplyPair.
+func (b *Block) AssemblePair(e *dense.Engine, w *Work, left, right dense.Mat) {
+	if b.left, b.right, b.paired = left, right, true; b.vectors.Rows > 0 {
+		if b.spare.Rows == 0 {
+			b.spare = dense.NewMat(b.extended, b.extended)
+		}
+		b.left, b.right = b.extend(e, b.t, left), b.extend(e, b.spare, right)
+	}
+	b.assemble(e, w)
+}
+
+// extend sets dst = D'·m·D.
+func (b *Block) extend(e *dense.Engine, dst, m dense.Mat) dense.Mat {
+	p, k := b.order, b.vectors.Rows
+	dst.View(0, 0, p, p).CopyFrom(m)
+	e.Gemm(dense.NoTrans, dense.NoTrans, 1, b.vectors, m, 0, dst.View(p, 0, k, p))
+	dst.View(0, p, p, k).TransposeFrom(dst.View(p, 0, k, p))
+	e.Gemm(dense.NoTrans, dense.Transposed, 1, dst.View(p, 0, k, p), b.vectors, 0, dst.View(p, p, k, k))
+	return dst
+}
+
+func (b *Block) assemble(e *dense.Engine, w *Work) {
 	if e.Threads() > 1 && b.cost > threadedCost {
 		if b.threads == nil {
 			b.threads = make([]Work, e.Threads())
@@ -54,12 +80,12 @@ func (b *Block) assembleEvery(e *dense.Engine, w *Work, first, stride int) {
 	for k := first; k < len(b.matrices) && (b.cost < watchedCost || e.Err() == nil); k += stride {
 		m := &b.matrices[k]
 		if b.scaleAll {
-			svec.Pack(b.scaled.Row(m.number), b.congruence(e, w, m, b.q))
+			svec.Pack(b.scaled.Row(m.number), b.congruence(e, w, m, b.q, b.q))
 			continue
 		}
 		row := w.row.Vector(len(b.matrices))
 		if m.whole {
-			b.gather(row, b.congruence(e, w, m, b.t), k)
+			b.gather(row, b.congruence(e, w, m, b.left, b.right), k)
 		} else {
 			b.sumPairs(w, row, m)
 		}
@@ -91,16 +117,22 @@ func combineLine(dst []float64, x dense.Mat, entries []entry) []entry {
 	return entries[k:]
 }
 
-// congruence returns the upper triangle of X'F̃X, a term of rank two for each line.
-func (b *Block) congruence(e *dense.Engine, w *Work, m *matrix, x dense.Mat) dense.Mat {
-	// Stacking [U; V] against [V; U] makes U'V + V'U one product.
-	stack, result := w.a.Mat(3*m.lines, x.Cols), w.b.Mat(x.Cols, x.Cols)
-	for k, rest := 0, b.entries[m.from:m.to]; len(rest) > 0; k++ {
-		copy(stack.Row(k), x.Row(int(rest[0].line)))
-		copy(stack.Row(2*m.lines+k), stack.Row(k))
-		rest = combineLine(stack.Row(m.lines+k), x, rest)
+// congruence returns the upper triangle of (X'F̃Y + Y'F̃X)/2, where Y is X unless the block is paired.
+func (b *Block) congruence(e *dense.Engine, w *Work, m *matrix, x, y dense.Mat) dense.Mat {
+	// F̃ is a sum of terms ef' + fe', so the result is U'V + V'U, which is [U; V]'·[V; U].
+	terms, share := m.lines, 1.0
+	if b.paired {
+		terms, share = 2*m.lines, 0.5
 	}
-	e.GemmUpper(dense.Transposed, dense.NoTrans, 1, stack.View(0, 0, 2*m.lines, x.Cols), stack.View(m.lines, 0, 2*m.lines, x.Cols), 0, result)
+	stack, result := w.a.Mat(3*terms, x.Cols), w.b.Mat(x.Cols, x.Cols)
+	for k := 0; k < terms; x, y = y, x {
+		for rest := b.entries[m.from:m.to]; len(rest) > 0; k++ {
+			copy(stack.Row(k), x.Row(int(rest[0].line)))
+			copy(stack.Row(2*terms+k), stack.Row(k))
+			rest = combineLine(stack.Row(terms+k), y, rest)
+		}
+	}
+	e.GemmUpper(dense.Transposed, dense.NoTrans, share, stack.View(0, 0, 2*terms, x.Cols), stack.View(terms, 0, 2*terms, x.Cols), 0, result)
 	return result
 }
 
@@ -135,14 +167,33 @@ func (b *Block) sumPairs(w *Work, row []float64, m *matrix) {
 	} else {
 		clear(row)
 	}
-	later, g := b.entries[m.from:], w.a.Vector(b.extended)
 	for rest := b.entries[m.from:m.to]; len(rest) > 0; {
-		t := b.t.Row(int(rest[0].line))[:len(g)]
+		g, h, line := w.a.Vector(b.extended), w.b.Vector(b.extended), int(rest[0].line)
+		if b.paired {
+			combineLine(h, b.left, rest)
+			rest = combineLine(g, b.right, rest)
+			addPaired(row, b.entries[m.from:], b.left.Row(line), g, b.right.Row(line), h)
+			continue
+		}
 		rest = combineLine(g, b.t, rest)
 		kernel.Scale(2, g)
-		for k := range later {
-			e := &later[k]
-			row[e.owner] += e.weight * (t[e.line]*g[e.other] + t[e.other]*g[e.line])
-		}
+		addLine(row, b.entries[m.from:], b.t.Row(line), g)
+	}
+}
+
+func addLine(row []float64, entries []entry, t, g []float64) {
+	t = t[:len(g)]
+	for k := range entries {
+		e := &entries[k]
+		row[e.owner] += e.weight * (t[e.line]*g[e.other] + t[e.other]*g[e.line])
+	}
+}
+
+func addPaired(row []float64, entries []entry, t, g, u, h []float64) {
+	t, u, h = t[:len(g)], u[:len(g)], h[:len(g)]
+	for k := range entries {
+		e := &entries[k]
+		i, j := e.line, e.other
+		row[e.owner] += e.weight * (t[i]*g[j] + t[j]*g[i] + u[i]*h[j] + u[j]*h[i])
 	}
 }

@@ -67,6 +67,9 @@ type Block struct {
 
 	// q is D'Q, t is its square, and scaled is B.
 	q, t, scaled dense.Mat
+	// left and right are the two matrices in Tr(Fᵢ·left·Fⱼ·right), extended. They differ only if paired.
+	left, right, spare dense.Mat
+	paired             bool
 	// offsets and weights repeat the entries compactly, for gathering from a whole matrix.
 	offsets []int32
 	weights []float64
@@ -175,6 +178,9 @@ func (b *Block) chooseFormulas() {
 
 // Cost estimates the nanoseconds of Assemble.
 func (b *Block) Cost() float64 { return b.cost }
+
+// CanPair reports whether AssemblePair is open, which it is unless the matrices are so dense that H is one product.
+func (b *Block) CanPair() bool { return !b.scaleAll }
 
 // ProductCost estimates the nanoseconds of Apply and Adjoint together.
 func (b *Block) ProductCost() float64 {

@@ -24,6 +24,20 @@ func (b *Block) Apply(e *dense.Engine, w *Work, dst, x []float64) {
 		e.Gemv(dense.Transposed, 1, b.scaled, x, 0, dst)
 		return
 	}
+	product, result := b.sumTimes(e, w, x, b.q), w.b.Mat(b.order, b.order)
+	e.GemmUpper(dense.Transposed, dense.NoTrans, 1, b.q, product, 0, result)
+	svec.Pack(dst, result)
+}
+
+// ApplyPair sets dst to the vector of left·(Σ xᵢFᵢ)·right, made symmetric.
+func (b *Block) ApplyPair(e *dense.Engine, w *Work, dst, x []float64) {
+	product, result := b.sumTimes(e, w, x, b.right.View(0, 0, b.extended, b.order)), w.b.Mat(b.order, b.order)
+	e.Syr2k(dense.Transposed, 0.5, b.left.View(0, 0, b.extended, b.order), product, 0, result)
+	svec.Pack(dst, result)
+}
+
+// sumTimes returns (Σ xᵢF̃ᵢ)·m.
+func (b *Block) sumTimes(e *dense.Engine, w *Work, x []float64, m dense.Mat) dense.Mat {
 	values, product := w.row.Vector(len(b.pattern)), w.a.Mat(b.extended, b.order)
 	clear(values)
 	for k := range b.entries {
@@ -32,8 +46,8 @@ func (b *Block) Apply(e *dense.Engine, w *Work, dst, x []float64) {
 	if b.isSparse() {
 		product.Zero()
 		for k, at := range b.pattern {
-			kernel.Axpy(values[k], b.q.Row(int(at.col)), product.Row(int(at.row)))
-			kernel.Axpy(values[k], b.q.Row(int(at.row)), product.Row(int(at.col)))
+			kernel.Axpy(values[k], m.Row(int(at.col)), product.Row(int(at.row)))
+			kernel.Axpy(values[k], m.Row(int(at.row)), product.Row(int(at.col)))
 		}
 	} else {
 		sum := w.b.Mat(b.extended, b.extended)
@@ -42,11 +56,9 @@ func (b *Block) Apply(e *dense.Engine, w *Work, dst, x []float64) {
 			sum.Data[int(at.row)*sum.Stride+int(at.col)] += values[k]
 			sum.Data[int(at.col)*sum.Stride+int(at.row)] += values[k]
 		}
-		e.Gemm(dense.NoTrans, dense.NoTrans, 1, sum, b.q, 0, product)
+		e.Gemm(dense.NoTrans, dense.NoTrans, 1, sum, m, 0, product)
 	}
-	result := w.b.Mat(b.order, b.order)
-	e.GemmUpper(dense.Transposed, dense.NoTrans, 1, b.q, product, 0, result)
-	svec.Pack(dst, result)
+	return product
 }
 
 // Adjoint sets dstᵢ = Tr(Fᵢ·QZQ'), for the matrix Z of z.

@@ -11,6 +11,10 @@ import (
 	"github.com/nappe-solver/nappe/structured/internal/spd"
 )
 
+// soundDiagonal is the diagonal entry, beside the identity's 1, up to which the
+// dual residual keeps enough digits to need no refinement.
+const soundDiagonal = 1e7
+
 // Newton solves the Newton equations of a Problem. With a and b the scalings
 // of a sample's margin and loss, eliminating v leaves the sample the weight
 // D = 1/(a² + b²). Eliminating u then leaves I + X'DX and the ellipsoids' terms.
@@ -60,10 +64,13 @@ func (s *Newton) Factor(_ context.Context, w cone.Scaling) error {
 	if len(s.Ends) > 0 {
 		s.addEllipsoids(w)
 	}
+	largest := kernel.MaxAbs(s.pivots)
 	for j := range s.Features {
 		s.factor.Row(j)[j]++
+		largest = max(largest, s.factor.At(j, j))
 	}
-	s.accurate = !samples.Anywhere(s.X, !spd.FactorAccurately(s.Engine, s.factor))
+	sound := spd.FactorAccurately(s.Engine, s.factor) && largest <= soundDiagonal
+	s.accurate = !samples.Anywhere(s.X, !sound)
 	return s.Engine.Err()
 }
 

@@ -1,0 +1,73 @@
+package nappe_test
+
+import (
+	"go/parser"
+	"go/token"
+	"io/fs"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+)
+
+// layers are the module's folders from the top down. A package belongs to the
+// longest folder that holds it, and imports only from its own layer and those below.
+var layers = [][]string{
+	{"cmd", "bench", "internal/cli", "internal/compare", "internal/fitted", "internal/localmpi", "internal/report"},
+	{"format", "dataset", "internal/shards"},
+	{"model", "explain"},
+	{"structured", "internal/samples"},
+	{"."},
+	{"internal/presolve", "internal/structure", "internal/chordal", "internal/equilibrate", "internal/input", "internal/lowrank"},
+	{"internal/ipm"},
+	{"kkt", "internal/kkt"},
+	{"internal/problem", "internal/planted"},
+	{"cone", "internal/conic"},
+	{"linalg"},
+	{"internal/dense", "internal/ldl", "internal/order", "internal/spectral", "internal/svec"},
+	{"internal/kernel", "internal/machine", "internal/atomicfile", "internal/textio"},
+}
+
+func layerOf(t *testing.T, pkg string) int {
+	for folder := pkg; folder != "." || pkg == "."; folder = path.Dir(folder) {
+		for depth, folders := range layers {
+			if slices.Contains(folders, folder) {
+				return depth
+			}
+		}
+	}
+	t.Fatalf("%s is in no layer", pkg)
+	return 0
+}
+
+func checkImports(t *testing.T, file string) error {
+	parsed, err := parser.ParseFile(token.NewFileSet(), file, nil, parser.ImportsOnly)
+	if err != nil {
+		return err
+	}
+	for _, spec := range parsed.Imports {
+		rest, ours := strings.CutPrefix(strings.Trim(spec.Path.Value, `"`), "github.com/nappe-solver/nappe")
+		if imported := path.Clean("." + rest); ours && layerOf(t, imported) < layerOf(t, path.Dir(file)) {
+			t.Errorf("%s imports %s, which is above it", file, imported)
+		}
+	}
+	return nil
+}
+
+func TestImportsPointDown(t *testing.T) {
+	err := filepath.WalkDir(".", func(name string, entry fs.DirEntry, err error) error {
+		switch {
+		case err != nil:
+			return err
+		case entry.IsDir() && name != "." && strings.HasPrefix(entry.Name(), "."):
+			return filepath.SkipDir
+		case strings.HasSuffix(name, ".go") && !strings.HasSuffix(name, "_test.go"):
+			return checkImports(t, filepath.ToSlash(name))
+		}
+		return nil
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+}

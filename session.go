@@ -156,7 +156,7 @@ func (s *session) retry(ctx context.Context, first *attempt) error {
 		// The first attempt's iterate is worth more than the second's refusal.
 		if a, err := s.prepare(ctx, approach{presolved: !first.presolved}, nil); err == nil && (otherStart || a.reduced != first.reduced) {
 			s.logf("Stalled; starting again.\n")
-			a.loop.AlwaysEmbed()
+			a.loop.TakeNoShortcuts()
 			if err := s.run(ctx, a); err != nil {
 				return err
 			}

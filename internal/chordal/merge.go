@@ -12,8 +12,8 @@ import (
 
 // The nanoseconds that an iteration spends on a cone of order p with m variables.
 const (
-	// coneTime·(1, p², p³) are its calls, its passes over vectors, and some 35p³ flops.
-	callTime, squareTime, cubeTime = 4000, 70, 1.1
+	// coneTime·(1, p², p³) are its calls, its passes over vectors, and some 12p³ flops.
+	callTime, squareTime, cubeTime = 4000, 70, 0.4
 	// pairTime·m² assembles, stores and solves with its part of the Schur matrix, and factorTime·m³ factors that.
 	pairTime, factorTime = 3.0, 0.01
 	// worthwhile is the share of the whole cone's cost under which overlaps are

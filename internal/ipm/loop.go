@@ -111,8 +111,10 @@ func (l *Loop) FallBackOn(solver func() kkt.Solver, dear bool) {
 	l.newton.fallback, l.newton.dear = solver, dear
 }
 
-// AlwaysEmbed has every run use the embedding from its start.
-func (l *Loop) AlwaysEmbed() { l.rules.plain = false }
+// TakeNoShortcuts has every run use the embedding, and a scaling on every cone, from its start.
+func (l *Loop) TakeNoShortcuts() {
+	l.rules.plain, l.leads, l.pairedResidual = false, nil, l.scaledResidual
+}
 
 // StartsPlain reports whether a cold run begins without the embedding.
 func (l *Loop) StartsPlain() bool { return l.rules.plain }

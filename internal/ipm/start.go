@@ -98,8 +98,8 @@ var (
 	// leastShift keeps a vector that is zero, or on the boundary, inside.
 	leastShift           = 1.0
 	balanceShift         = 0.5
-	growS, growZ         = 300.0, 10.0
-	fracLeast, fracRange = 0.9, 0.09
+	growS, growZ         = 1000.0, 10.0
+	fracLeast, fracRange = 0.8, 0.19
 	plainStep            = 0.3
 	gS, gZ               = 0.0, 0.0
 	crowdedSigma         = 0.7

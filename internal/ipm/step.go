@@ -2,6 +2,8 @@ package ipm
 
 import (
 	"fmt" //DEBUG
+	"math"
+
 	"github.com/nappe-solver/nappe/internal/conic"
 	"github.com/nappe-solver/nappe/internal/kernel"
 )
@@ -13,9 +15,16 @@ const (
 	crowdedShare = 0.5
 )
 
+// A way shorter than flatReach, once the relative gap is under flatGap, says that
+// rounding has spoilt the HKM direction, which has no equation that would show it.
+var flatReach, flatGap = 0.5, 1e-5
+
 // step moves along l.direction, which must be finished, as far as the rules and the cones allow.
 func (l *Loop) step(sigma float64) error {
 	d := l.direction
+	if l.cones.IsFlat() && shorter(d.reach) < flatReach && l.Complementarity < flatGap*(1+math.Abs(l.Primal)) {
+		return ErrStalled
+	}
 	at := capped(d.reach, l.rules.fraction(shorter(d.reach), sigma), 0)
 	for ; shorter(at) >= minStep; at = capped(at, l.rules.backtrack, 0) {
 		if l.tryStep(d, at) {

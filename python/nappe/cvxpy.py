@@ -1,5 +1,6 @@
 """Nappe as a CVXPY solver: `problem.solve(solver=NAPPE())`."""
 
+import copy
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,6 +20,7 @@ except ImportError as error:
 
 from . import cones
 from ._arrays import Vector
+from ._bounds import Bounds
 from ._solve import Result, Solver, solve
 
 __all__ = ["NAPPE"]
@@ -36,6 +38,7 @@ _STATUSES = {
     "numerical_error": keys.SOLVER_ERROR,
 }
 _STATISTICS = ("status", "newton_solver", "primal_residual", "dual_residual", "gap")
+_BOUNDS = "nappe_bounds"
 
 
 def _cones(dims: Any) -> list[cones.Cone]:
@@ -49,18 +52,6 @@ def _cones(dims: Any) -> list[cones.Cone]:
     ]
 
 
-def _bounds(data: dict[str, Any]) -> tuple[Any, Vector]:
-    """Returns the rows of G and h for the variables' finite bounds, which follow the cone rows."""
-    n = data[keys.C].size
-    lower, upper = data[keys.LOWER_BOUNDS], data[keys.UPPER_BOUNDS]
-    limits = np.concatenate(
-        [np.full(n, np.inf) if lower is None else -lower, np.full(n, np.inf) if upper is None else upper]
-    )
-    (kept,) = np.nonzero(limits != np.inf)
-    rows = sp.csr_array((np.where(kept < n, -1.0, 1.0), kept % n, np.arange(kept.size + 1)), shape=(kept.size, n))
-    return rows, limits[kept]
-
-
 def _options(verbose: bool, given: dict[str, Any]) -> dict[str, Any]:
     """CVXPY takes the keyword `method` for itself, and leaves its own `use_quad_obj` among the solver's."""
     renamed = {"method" if name == "newton_solver" else name: value for name, value in given.items()}
@@ -71,7 +62,7 @@ def _options(verbose: bool, given: dict[str, Any]) -> dict[str, Any]:
 def _problem(data: dict[str, Any]) -> dict[str, Any]:
     """CVXPY stacks the equalities on top of the cone rows."""
     rows, equalities = sp.csr_array(data[keys.A]), data[ConicSolver.DIMS].zero
-    bounds, limits = _bounds(data)
+    bounds, limits = data[_BOUNDS].rows()
     problem = {"c": data[keys.C], "A": rows[:equalities], "G": sp.vstack([rows[equalities:], bounds], format="csr")}
     problem |= {"b": data[keys.B][:equalities], "h": np.concatenate([data[keys.B][equalities:], limits])}
     if keys.P in data:
@@ -111,7 +102,9 @@ class NAPPE(ConicSolver):
     """Takes the options of `nappe.solve` as keywords of `problem.solve`, with `newton_solver` for `method`."""
 
     MIP_CAPABLE = False
-    BOUNDED_VARIABLES = True
+    # Given this flag, CVXPY 1.9.4 also bounds its own auxiliary variables, and wrongly where an interval product
+    # meets an infinity, as in pos(multiply(y, X @ w)). So bounds come as inequalities, and `apply` finds them.
+    BOUNDED_VARIABLES = False
     SUPPORTED_CONSTRAINTS = [*ConicSolver.SUPPORTED_CONSTRAINTS, SOC, ExpCone, PowCone3D, PowConeND, SvecPSD]
     PSD_TRIANGLE_KIND = TriangleKind.LOWER
     PSD_SQRT2_SCALING = True
@@ -142,9 +135,16 @@ class NAPPE(ConicSolver):
         )
 
     def apply(self, problem: Any) -> tuple[dict[str, Any], Any]:
-        """Adds the counts of linear constraints that CVXPY expects in the data of a QP solver."""
+        """Returns CVXPY's data with the inequalities in one variable as bounds."""
         data, inverse_data = super().apply(problem)
-        data["n_eq"], data["n_ineq"] = data[self.DIMS].zero, data[self.DIMS].nonneg
+        rows, dims = sp.csr_array(data[keys.A]), copy.copy(data[self.DIMS])
+        bounds = Bounds.find(rows[dims.zero :], data[keys.B][dims.zero :], dims.nonneg)
+        kept = np.concatenate([np.ones(dims.zero, bool), bounds.others])
+        dims.nonneg -= int((~kept).sum())
+        lower, upper = np.split(bounds.limits, 2)
+        data |= {keys.A: rows[kept], keys.B: data[keys.B][kept], keys.LOWER_BOUNDS: -lower, keys.UPPER_BOUNDS: upper}
+        data |= {self.DIMS: dims, "n_eq": dims.zero, "n_ineq": dims.nonneg, _BOUNDS: bounds}
+        inverse_data[_BOUNDS] = bounds
         return data, inverse_data
 
     def solve_via_data(
@@ -176,7 +176,8 @@ class NAPPE(ConicSolver):
         }
         duals: dict[int, Any] = {}
         if solution.y is not None and solution.z is not None:
-            for values, group in ((solution.y, self.EQ_CONSTR), (solution.z, self.NEQ_CONSTR)):
+            z = inverse_data[_BOUNDS].duals(solution.z)
+            for values, group in ((solution.y, self.EQ_CONSTR), (z, self.NEQ_CONSTR)):
                 duals |= utilities.get_dual_values(values.copy(), utilities.extract_dual_value, inverse_data[group])
         if status not in keys.SOLUTION_PRESENT or solution.x is None:
             return failure_solution(status, attributes, duals)

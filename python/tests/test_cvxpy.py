@@ -42,6 +42,20 @@ def test_bounds_may_be_parameters_and_become_infinite():
         assert ball.dual_value == pytest.approx(price, abs=1e-4)
 
 
+def test_a_hinge_of_an_unbounded_product_gets_no_false_bounds():
+    w, b, X = cp.Variable(2), cp.Variable(), np.array([[1.0, 2], [-1, 1]])
+    problem = cp.Problem(cp.Minimize(cp.sum_squares(w) + cp.sum(cp.pos(1 - cp.multiply([1, -1], X @ w + b)))))
+    assert problem.solve(solver=NAPPE()) == pytest.approx(0.8)
+
+
+def test_the_tightest_of_several_bounds_has_the_dual():
+    x = cp.Variable(2)
+    loose, tight, lower = x <= 5, 2 * x[0] <= 4, -4 * x[1] <= 8
+    problem = cp.Problem(cp.Maximize(x[0] - x[1]), [loose, tight, lower])
+    assert problem.solve(solver=NAPPE()) == pytest.approx(4)
+    assert_allclose([*loose.dual_value, tight.dual_value, lower.dual_value], [0, 0, 0.5, 0.25], atol=1e-7)
+
+
 def projection():
     x, target, weight = cp.Variable(4), cp.Parameter(4), cp.Parameter()
     target.value, weight.value = np.array([1, 0.5, -1, 0]), 1

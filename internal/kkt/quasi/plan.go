@@ -23,6 +23,8 @@ const (
 	minDenseDegree = 12
 	// denseShare of the nodes in one clique leave too little sparsity to repay an ordering.
 	denseShare = 0.9
+	// fullShare of the entries, in overlapping cliques, do too.
+	fullShare = 0.5
 	// patternBytes is the memory of an entry of a sparse matrix, over its pattern, graph, values and factor.
 	patternBytes = 40
 )
@@ -107,7 +109,10 @@ func NewPlan(e *dense.Engine, g *Graph, degree []int32, r Request) (*Plan, error
 	if err := machine.Fit("the Newton solver", patternBytes*min(entries, triangle(len(p.kept)))); err != nil {
 		return nil, err
 	}
-	p.findPattern()
+	if p.findPattern(); float64(len(p.pattern.Index)) >= fullShare*triangle(len(p.kept)) && len(p.graph.Cliques) > 0 {
+		p.pattern = ldl.Pattern{}
+		return p, nil
+	}
 	var err error
 	p.analysis, err = ldl.Analyze(e, p.pattern)
 	return p, err

@@ -1,0 +1,1 @@
+"""The cost of solving again, and what a warm start saves."""

@@ -16,6 +16,14 @@ func groupedRows(rows int) int {
 	return rows &^ (rowGroup - 1)
 }
 
+// Short adjacent rows share pages, and reading four at once then halves the speed of the prefetcher.
+// From farEntries on, rows of shortestFar to longestFar entries are taken one from each quarter of the matrix.
+const shortestFar, longestFar, farEntries = 64, 2048, 1 << 13
+
+func readsFar(rows, cols int) bool {
+	return cols >= shortestFar && cols <= longestFar && rows*cols >= farEntries
+}
+
 // DotRows sets y += alpha A x for the len(y)×len(x) matrix A.
 func DotRows(alpha float64, a []float64, stride int, x, y []float64) {
 	if len(x) == 0 {
@@ -24,6 +32,14 @@ func DotRows(alpha float64, a []float64, stride int, x, y []float64) {
 	rows := groupedRows(len(y))
 	if rows > 0 {
 		checkExtent(a, stride, rows, len(x))
+	}
+	if q := rows / rowGroup; readsFar(rows, len(x)) {
+		for i := range q {
+			group := [rowGroup]float64{y[i], y[i+q], y[i+2*q], y[i+3*q]}
+			dotRowsVector(&a[i*stride], q*stride, rowGroup, len(x), alpha, &x[0], &group[0])
+			y[i], y[i+q], y[i+2*q], y[i+3*q] = group[0], group[1], group[2], group[3]
+		}
+	} else if rows > 0 {
 		dotRowsVector(&a[0], stride, rows, len(x), alpha, &x[0], &y[0])
 	}
 	for i := rows; i < len(y); i++ {
@@ -39,6 +55,13 @@ func AxpyRows(alpha float64, a []float64, stride int, x, y []float64) {
 	rows := groupedRows(len(x))
 	if rows > 0 {
 		checkExtent(a, stride, rows, len(y))
+	}
+	if q := rows / rowGroup; readsFar(rows, len(y)) {
+		for i := range q {
+			group := [rowGroup]float64{x[i], x[i+q], x[i+2*q], x[i+3*q]}
+			axpyRowsVector(&a[i*stride], q*stride, rowGroup, len(y), alpha, &group[0], &y[0])
+		}
+	} else if rows > 0 {
 		axpyRowsVector(&a[0], stride, rows, len(y), alpha, &x[0], &y[0])
 	}
 	for i := rows; i < len(x); i++ {

@@ -66,6 +66,7 @@ func (m *monitor) reset() {
 func (m *monitor) Done(it *ipm.Iterate) bool {
 	m.iterations = m.first + it.Count
 	measures := m.judgeSolution(it)
+	it.GapIsClosed = measures.Gap <= m.Tolerance
 	infeasibility, unboundedness := math.Inf(1), math.Inf(1)
 	if m.status == "" {
 		infeasibility = m.judgeInfeasibility(it, measures.PrimalResidual)

@@ -35,6 +35,8 @@ type session struct {
 	status Status
 	// rayNearness is the least residual, over its slope, that a ray of x has had.
 	rayNearness float64
+	// ray is scratch for a certificate.
+	ray problem.Point
 }
 
 // claim is a point of the user's problem and how nearly it is what it claims.
@@ -67,7 +69,7 @@ func (s *session) read(p *Problem) error {
 		return err
 	}
 	s.input, s.checker, s.rows = in, problem.NewChecker(s.engine, in.Form), len(p.H)
-	s.best, s.guessMemory = [3]claim{}, nil
+	s.best, s.guessMemory, s.ray = [3]claim{}, nil, problem.Point{}
 	s.forget()
 	return s.readGuess(s.Start)
 }
@@ -94,6 +96,9 @@ func (s *session) readGuess(start *Point) error {
 		s.guessMemory = new(f.NewPoint())
 	}
 	s.guess = s.guessMemory
+	if s.slackIsStale(start.S) {
+		start = &Point{X: start.X, Y: start.Y, Z: start.Z}
+	}
 	if err := s.readPoint(*s.guess, start); err != nil {
 		return fmt.Errorf("the start: %w", err)
 	}
@@ -102,6 +107,16 @@ func (s *session) readGuess(start *Point) error {
 		kernel.Axpby(1, f.H, -1, s.guess.S)
 	}
 	return nil
+}
+
+// slackIsStale reports whether a slack is that of an infinite bound which has since become finite.
+func (s *session) slackIsStale(slack []float64) bool {
+	for row, v := range slack {
+		if math.IsInf(v, 1) && len(slack) == s.rows && s.input.Finite.Keeps(row) {
+			return true
+		}
+	}
+	return false
 }
 
 // readPoint copies a user's point to dst, with zeros for the parts that are nil.
@@ -211,6 +226,15 @@ func (s *session) settle(ctx context.Context) {
 // its meaning, and ends the solve if it passes.
 func (s *session) offer(p problem.Point, as problem.Meaning) problem.Measures {
 	m := s.checker.Measure(p, as)
+	if slope := slopeOf(m, as); as != problem.Solution && slope > 0 {
+		// A certificate is checked as the user will get it.
+		if s.ray.X == nil {
+			s.ray = s.input.Form.NewPoint()
+		}
+		s.ray.CopyFrom(p)
+		p = s.ray.Scaled(1 / slope)
+		m = s.checker.Measure(p, as)
+	}
 	worst := m.Worst()
 	// A point that restoring has left outside the cones may be the best iterate, but earns no status.
 	if worst <= max(s.Tolerance, almostTolerance) && !s.checker.InCones(p, coneSlack) {
@@ -227,6 +251,13 @@ func (s *session) offer(p problem.Point, as problem.Meaning) problem.Measures {
 		s.status = verdicts[as][0]
 	}
 	return m
+}
+
+func slopeOf(m problem.Measures, as problem.Meaning) float64 {
+	if as == problem.Infeasibility {
+		return -m.Support
+	}
+	return -m.Linear
 }
 
 // coneSlack is how far outside a cone, relative to its size, rounding may leave a restored point.
@@ -250,22 +281,18 @@ func (s *session) result(r *Result) *Result {
 	s.input.Finite.Widen(r.Z, best.Z, 0)
 	s.input.Finite.Widen(r.S, best.S, math.Inf(1))
 	if as != problem.Solution {
-		r.normalizeCertificate(as, best.Values)
+		r.keepCertificate(as)
 	}
 	s.logResult(r)
 	return r
 }
 
-// normalizeCertificate scales a ray to a slope of −1, and clears what has no meaning.
-func (r *Result) normalizeCertificate(as problem.Meaning, v problem.Values) {
+// keepCertificate clears what has no meaning beside a certificate.
+func (r *Result) keepCertificate(as problem.Meaning) {
 	r.Objective, r.DualObjective, r.Gap = math.NaN(), math.NaN(), math.NaN()
 	if as == problem.Infeasibility {
-		kernel.Scale(-1/v.Support, r.Y)
-		kernel.Scale(-1/v.Support, r.Z)
 		r.X, r.S, r.PrimalResidual = nil, nil, math.NaN()
 	} else {
-		kernel.Scale(-1/v.Linear, r.X)
-		kernel.Scale(-1/v.Linear, r.S)
 		r.Y, r.Z, r.DualResidual = nil, nil, math.NaN()
 	}
 }

@@ -114,7 +114,7 @@ func (s *Solver) replace(p Problem) error {
 // of the last Result is a good start after a small change.
 //
 // The Result is the Solver's own memory, and holds until the next Solve. On one
-// thread, with no log and no time limit, a repeated solve allocates nothing.
+// thread, with no log and no time limit, a repeated solve that ends Optimal allocates nothing.
 func (s *Solver) Solve(ctx context.Context, start *Point) (result *Result, err error) {
 	defer catchPanic(&err)
 	s.began = time.Now()

@@ -116,7 +116,7 @@ func TestASolverKeepsItsOwnCopyAndSurvivesABadUpdate(t *testing.T) {
 func TestARepeatedSolveToOptimalityAllocatesNothing(t *testing.T) {
 	for _, method := range methods {
 		for seed := 0; seed < 24; seed += 3 {
-			p := problemOf(instance(seed, mixes["second-order"]))
+			p := problemOf(instance(seed, mixes["all"]))
 			solver := newSolver(t, p, &nappe.Options{Method: method, Threads: 1})
 			resolve(t, solver, nil)
 			if n := testing.AllocsPerRun(2, func() {

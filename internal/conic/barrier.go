@@ -225,19 +225,25 @@ func (alpha power) third(dst, u, a, b []float64) {
 	}
 }
 
-func containsNonsymmetric(c cone.Cone, dual bool, v []float64, slack float64) bool {
-	f, ofDual := barrierOf(c)
-	var small [3]float64
-	moved := small[:]
-	if len(v) != len(small) {
-		moved = make([]float64, len(v))
+// containsNonsymmetric uses the barriers as themselves, as an interface would allocate.
+func containsNonsymmetric(c cone.Cone, dual bool, moved, v []float64, slack float64) bool {
+	dual = dual != (c.Kind() == cone.KindDualExponential || c.Kind() == cone.KindDualPower)
+	alpha := power(c.Weights())
+	if alpha == nil {
+		exponential{}.center(moved)
+	} else {
+		alpha.center(moved)
 	}
-	f.center(moved)
 	for i, vi := range v {
 		moved[i] = vi + slack*moved[i]
 	}
-	if dual != ofDual {
-		return f.dualInside(moved)
+	switch {
+	case alpha == nil && dual:
+		return exponential{}.dualInside(moved)
+	case alpha == nil:
+		return exponential{}.inside(moved)
+	case dual:
+		return alpha.dualInside(moved)
 	}
-	return f.inside(moved)
+	return alpha.inside(moved)
 }

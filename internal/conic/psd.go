@@ -238,10 +238,9 @@ func (c *psdCone) target(e *dense.Engine, w *psdWork, call *psdCall) {
 	}
 }
 
-func containsPSD(e *dense.Engine, order int, v []float64, slack float64) bool {
-	m := dense.NewMat(order, order)
+func containsPSD(e *dense.Engine, m dense.Mat, v []float64, slack float64) bool {
 	svec.UnpackUpper(m, v, 1)
-	for i := range order {
+	for i := range m.Rows {
 		m.Set(i, i, m.At(i, i)+slack)
 	}
 	return e.Cholesky(m)

@@ -20,6 +20,9 @@ func (l *Loop) predict() (sigma float64, err error) {
 	if sigma = math.Pow(min(1, max(0, left)), l.rules.centering); l.crowded {
 		sigma = max(sigma, crowdedSigma)
 	}
+	if l.holding {
+		sigma = max(sigma, holdSigma)
+	}
 	return sigma, nil
 }
 
@@ -52,6 +55,9 @@ func (l *Loop) aimPast(t *direction, sigma, weight float64) {
 	d := l.direction
 	l.cones.Target(t.target, l.scaled, sigma*l.Mu, weight)
 	t.eta, t.kappaTarget = 1-sigma, sigma*l.Mu-l.Kappa-weight**d.theta*l.kappaStep(d)
+	if l.holding {
+		t.eta = 1
+	}
 }
 
 // aimAgain is Mehrotra's corrector repeated: it cancels the direction's own second-order term at a longer step.

@@ -77,7 +77,7 @@ func (l *Loop) rho(v kkt.Vector) float64 {
 
 // solveFirst is solve for the first direction of a factorisation, which takes the border along.
 func (l *Loop) solveFirst(d *direction) error {
-	if l.plain {
+	if l.plain || l.holding {
 		return l.solve(d)
 	}
 	l.rightSide(l.border, 1, -2, l.cones.Own)
@@ -122,7 +122,7 @@ func (l *Loop) complete(d *direction) error {
 
 // addBorder solves the last equation for θ, given its right side, and adds θ's share to m.
 func (l *Loop) addBorder(m *motion, rhs float64) {
-	if l.plain {
+	if l.plain || l.holding {
 		*m.theta = 0
 		return
 	}

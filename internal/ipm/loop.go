@@ -32,6 +32,8 @@ type Iterate struct {
 	// Count is the number of steps taken, and Step the length of the last.
 	Count int
 	Step  float64
+	// GapIsClosed is for the judge to set: only the residuals are still too large.
+	GapIsClosed bool
 }
 
 // Judge looks at each iterate and says when to stop.
@@ -64,6 +66,9 @@ type Loop struct {
 	plain bool
 	// crowded says that the last step had to be cut far short, so that the next is to recentre.
 	crowded bool
+	// holding keeps μ and τ while the residuals catch up, so that the point gets no
+	// nearer the boundary than it must. mayHold ends once that has failed.
+	holding, mayHold bool
 
 	direction, trial *direction
 	// scaled is the last direction expanded for the cones.
@@ -133,6 +138,7 @@ func (l *Loop) Run(ctx context.Context, guess *problem.Point, judge Judge) error
 		if l.doubtful() {
 			l.embed()
 		}
+		l.holding = l.GapIsClosed && l.mayHold
 		err := l.advance(ctx)
 		for isNumerical(err) && ctx.Err() == nil && l.recover() {
 			err = l.advance(ctx)

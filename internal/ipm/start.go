@@ -14,6 +14,7 @@ type starter func(l *Loop, ctx context.Context) error
 
 func (l *Loop) start(ctx context.Context, guess *problem.Point) error {
 	l.newton.reset()
+	l.mayHold = holdSigma > 0
 	l.cones.Flatten(l.leads)
 	l.refiner.wary, l.Step = false, 0
 	l.plain, l.crowded = l.rules.plain && guess == nil, false
@@ -102,6 +103,7 @@ var (
 	fracLeast, fracRange = 0.8, 0.19
 	plainStep            = 0.3
 	gS, gZ               = 0.0, 0.0
+	holdSigma, holdStep  = 0.3, 0.5
 	crowdedSigma         = 0.7
 	soften               = 1.0
 	softErr              = 30.0

@@ -43,6 +43,7 @@ func (l *Loop) step(sigma float64) error {
 // took adapts the next iteration to the length of a step, and of the way that it had.
 func (l *Loop) took(step, reach float64) {
 	l.Step, l.crowded = step, !l.crowded && step < crowdedShare*reach
+	l.mayHold = l.mayHold && (!l.holding || step >= holdStep)
 	l.newton.relax()
 }
 

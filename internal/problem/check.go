@@ -52,7 +52,10 @@ type Checker struct {
 	engine *dense.Engine
 	r      Residuals
 	// size holds the sum of the sizes of the terms in each residual.
-	size Point
+	size  Point
+	cones conic.Membership
+	// signed and image are scratch for probing an operator.
+	signed, image dense.Buffer
 }
 
 // NewChecker returns a Checker of f, whose h must be finite.
@@ -111,8 +114,8 @@ func (c *Checker) sumSizes(p Point) {
 	addAbs(size.X, f.C)
 	addAbs(size.Y, f.B)
 	addAbs(size.Z, f.H)
-	addSizes(f.A, size.Y, p.X, r.Ax, size.X, p.Y, r.ATy)
-	addSizes(f.G, size.Z, p.X, r.Gx, size.X, p.Z, r.GTz)
+	c.addSizes(f.A, size.Y, p.X, r.Ax, size.X, p.Y, r.ATy)
+	c.addSizes(f.G, size.Z, p.X, r.Gx, size.X, p.Z, r.GTz)
 	addAbs(size.X, r.Px)
 }
 
@@ -202,5 +205,5 @@ func (c *Checker) contains(k cone.Cone, dual bool, v []float64, slack float64) b
 		// Each row is a cone of its own, and has no rounding to forgive.
 		slack = 0
 	}
-	return size == 0 || conic.Contains(c.engine, k, dual, v, slack*size)
+	return size == 0 || c.cones.Contains(c.engine, k, dual, v, slack*size)
 }

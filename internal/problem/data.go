@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/nappe-solver/nappe/cone"
+	"github.com/nappe-solver/nappe/internal/kernel"
 	"github.com/nappe-solver/nappe/linalg"
 )
 
@@ -67,6 +68,14 @@ func (p Point) CopyFrom(q Point) {
 	copy(p.Y, q.Y)
 	copy(p.Z, q.Z)
 	copy(p.S, q.S)
+}
+
+// Scaled multiplies p by a factor, in place, and returns it.
+func (p Point) Scaled(factor float64) Point {
+	for _, v := range [...][]float64{p.X, p.Y, p.Z, p.S} {
+		kernel.Scale(factor, v)
+	}
+	return p
 }
 
 // Meaning is what a point claims to be.

@@ -92,13 +92,13 @@ func (m *matrix) ApplyAdjoint(dst, y []float64) {
 }
 
 // addSizes adds |M|·|x| to rowSize and |M|'·|y| to colSize. An operator hides
-// its entries, so the products mx = M·x and my = M'·y stand in, which can only
-// make a test stricter.
-func addSizes(op linalg.Operator, rowSize, x, mx, colSize, y, my []float64) {
+// its entries, so the products mx = M·x and my = M'·y stand in or, where those
+// cancel, the products with irregular signs. That can only make a test stricter.
+func (c *Checker) addSizes(op linalg.Operator, rowSize, x, mx, colSize, y, my []float64) {
 	m, explicit := op.(*matrix)
 	if !explicit {
-		addAbs(rowSize, mx)
-		addAbs(colSize, my)
+		c.addProbed(op.Apply, rowSize, x, mx)
+		c.addProbed(op.ApplyAdjoint, colSize, y, my)
 		return
 	}
 	for j, xj := range x {
@@ -108,6 +108,23 @@ func addSizes(op linalg.Operator, rowSize, x, mx, colSize, y, my []float64) {
 			colSize[j] += math.Abs(values[k] * y[i])
 		}
 	}
+}
+
+func (c *Checker) addProbed(apply func(dst, src []float64), size, v, product []float64) {
+	signed, image := c.signed.Vector(len(v)), c.image.Vector(len(size))
+	for i, vi := range v {
+		signed[i] = irregularSign(i) * vi
+	}
+	apply(image, signed)
+	for i := range size {
+		size[i] += max(math.Abs(product[i]), math.Abs(image[i]))
+	}
+}
+
+// irregularSign is ±1 by a hash, in which no data has a pattern.
+func irregularSign(i int) float64 {
+	hash := uint64(i+1) * 0x9e3779b97f4a7c15
+	return float64(int((hash^hash>>31)*0xbf58476d1ce4e5b9>>63)*2 - 1)
 }
 
 func addAbs(sum, v []float64) {
@@ -128,7 +145,7 @@ func largestEntry(op linalg.Operator) float64 {
 	rows, cols := op.Dims()
 	probe, image := make([]float64, cols), make([]float64, rows)
 	for j := range probe {
-		probe[j] = math.Copysign(1, math.Sin(float64(j*j)))
+		probe[j] = irregularSign(j)
 	}
 	op.Apply(image, probe)
 	return kernel.MaxAbs(image) / math.Sqrt(float64(max(cols, 1)))

@@ -31,13 +31,14 @@ func (f *Form) NearestSlack(e *dense.Engine, p Point, as Meaning) {
 
 // moveInside adds to s a multiple of the cone's center, within a factor 2 of the least that is enough.
 func moveInside(e *dense.Engine, c cone.Cone, s []float64) {
+	var m conic.Membership
 	size := kernel.MaxAbs(s)
-	if size == 0 || conic.Contains(e, c, false, s, 0) {
+	if size == 0 || m.Contains(e, c, false, s, 0) {
 		return
 	}
 	center := make([]float64, len(s))
 	conic.NewProduct(e, []cone.Cone{c}).Center(center, make([]float64, len(s)))
-	for shift := roundoff * size; shift < size/roundoff && !conic.Contains(e, c, false, s, 0); shift *= 2 {
+	for shift := roundoff * size; shift < size/roundoff && !m.Contains(e, c, false, s, 0); shift *= 2 {
 		kernel.Axpy(shift, center, s)
 	}
 }

@@ -30,7 +30,7 @@ type Form int
 const (
 	// Cheapest leaves them all open.
 	Cheapest Form = iota
-	// Sparse keeps the rows of every cone in a sparse matrix.
+	// Sparse keeps the rows of every cone, but for large PSD ones, in a sparse matrix.
 	Sparse
 	// Dense eliminates every cone's rows and factors a dense matrix.
 	Dense
@@ -41,12 +41,13 @@ const (
 // eliminates reports whether a PSD cone becomes a Schur complement rather than a frame.
 func (f Form) eliminates(rows, variables int) bool {
 	// A cone of order 2 has a frame as cheap as a second-order cone's, and one
-	// with many times more variables than rows would fill a needless square.
-	const framedRows, crowding = 3, 8
-	if f == Cheapest {
+	// with many times more variables than rows would fill a needless square. A
+	// frame takes rows³ scalar operations, which rules out orders past 20.
+	const framedRows, crowding, mostRows = 3, 8, 210
+	if f == Cheapest && rows <= mostRows {
 		return rows > framedRows && variables < crowding*rows
 	}
-	return f != Sparse
+	return f != Sparse || rows > mostRows
 }
 
 // Plan is the symbolic part of the solver.

@@ -13,6 +13,9 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strconv"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/nappe-solver/nappe"
 	"github.com/nappe-solver/nappe/format"
@@ -47,14 +50,14 @@ func (c *checker) peers() {
 // linearPeers has each program read one of our files and write another for us to read.
 func (c *checker) linearPeers() {
 	// HiGHS puts names such as 10022 into LP unchanged, and then cannot read its own file.
-	unnamed := &format.File{Problem: c.file.Problem, Maximize: c.file.Maximize}
-	err := c.write(unnamed, "unnamed.mps")
+	renamed := numbered(c.file)
+	err := c.write(renamed, "renamed.mps")
 	if err == nil {
 		_, err = c.run(c.python, "-c", rewriteScript, "highs")
 	}
 	c.readBack("HiGHS reads our MPS, writes MPS", c.file, "highs-again.mps", err)
 	c.readBack("HiGHS reads our LP, writes MPS", c.file, "highs.mps", err)
-	c.readBack("HiGHS reads our unnamed MPS, writes LP", unnamed, "highs.lp", err)
+	c.readBack("HiGHS reads our renamed MPS, writes LP", renamed, "highs.lp", err)
 	if c.file.Problem.P != nil {
 		return
 	}
@@ -62,23 +65,32 @@ func (c *checker) linearPeers() {
 	plain, problem := *c.file, *c.file.Problem
 	plain.Problem, plain.Maximize, problem.Constant = &problem, false, 0
 	// GLPK can give two variables one name in LP, and then cannot read its own file either.
-	if err := errors.Join(c.write(&format.File{Problem: &problem}, "plain.mps"), c.write(&plain, "plain.lp")); err != nil {
+	if err := errors.Join(c.write(numbered(&plain), "plain.mps"), c.write(&plain, "plain.lp")); err != nil {
 		c.tally.add(c.path, "writing for GLPK and PuLP", failed, err)
 		return
 	}
 	c.glpk(&plain)
 	_, err = c.run(c.python, "-c", rewriteScript, "pulp")
-	c.readBack("PuLP writes LP", &plain, "pulp.lp", err)
-	c.readBack("PuLP writes MPS", &plain, "pulp.mps", err)
+	c.readBack("PuLP writes LP", numbered(&plain), "pulp.lp", err)
+	c.readBack("PuLP writes MPS", numbered(&plain), "pulp.mps", err)
+}
+
+// numbered returns the problem with the names x1, x2, … for its variables.
+func numbered(f *format.File) *format.File {
+	plain := &format.File{Problem: f.Problem, Maximize: f.Maximize}
+	for j := range f.Problem.C {
+		plain.Variables = append(plain.Variables, fmt.Sprint("x", j+1))
+	}
+	return plain
 }
 
 func (c *checker) glpk(plain *format.File) {
 	out, err := c.run("glpsol", "--check", "--freemps", "plain.mps", "--wlp", "glpk.lp")
 	if bytes.Contains(out, []byte("problem has no rows")) {
-		c.tally.add(c.path, "GLPK reads our unnamed MPS, writes LP", cannotHold, nil)
+		c.tally.add(c.path, "GLPK reads our renamed MPS, writes LP", cannotHold, nil)
 		return
 	}
-	c.readBack("GLPK reads our unnamed MPS, writes LP", plain, "glpk.lp", err)
+	c.readBack("GLPK reads our renamed MPS, writes LP", numbered(plain), "glpk.lp", err)
 	_, err = c.run("glpsol", "--check", "--lp", "plain.lp", "--wfreemps", "glpk.mps", "--wmps", "glpk-fixed.mps")
 	c.readBack("GLPK reads our LP, writes free MPS", plain, "glpk.mps", err)
 	c.readBack("GLPK reads our LP, writes fixed MPS", plain, "glpk-fixed.mps", err)
@@ -117,7 +129,18 @@ func sameSolve(files ...*format.File) error {
 	return nil
 }
 
-var csdpIterate = regexp.MustCompile(`(?m)^Iter:.*$`)
+var csdpObjective = regexp.MustCompile(`[PD]obj: +(\S+)`)
+
+func csdpObjectives(log []byte) (objectives []float64) {
+	for _, match := range csdpObjective.FindAllSubmatch(log, -1) {
+		objective, err := strconv.ParseFloat(string(match[1]), 64)
+		if err != nil {
+			return nil
+		}
+		objectives = append(objectives, objective)
+	}
+	return objectives
+}
 
 // csdp compares CSDP's first iterates on our file with those on the original.
 func (c *checker) csdp() error {
@@ -136,9 +159,10 @@ func (c *checker) csdp() error {
 	// Its exit code only says that it stopped early.
 	theirs, _ := c.run("csdp", "original.sdpa")
 	ours, err := c.run("csdp", "ours.sdpa")
-	want, got := csdpIterate.FindAllString(string(theirs), -1), csdpIterate.FindAllString(string(ours), -1)
-	if len(got) == 0 || !slices.Equal(want, got) {
-		return fmt.Errorf("the iterates are %q, and on the original %q (%w)", got, want, err)
+	// An entry's last bit may differ, which moves CSDP's estimated step lengths in the sixth or seventh digit.
+	const agreement = 1e-5
+	if want, got := csdpObjectives(theirs), csdpObjectives(ours); len(got) == 0 || !floats.EqualApprox(want, got, agreement) {
+		return fmt.Errorf("the objectives are %v, and on the original %v (%w)", got, want, err)
 	}
 	return nil
 }

@@ -19,7 +19,7 @@ def read(name: str) -> Any:
 def by_highs() -> None:
     read("ours.lp").writeModel("highs.mps")
     read("ours.mps").writeModel("highs-again.mps")
-    read("unnamed.mps").writeModel("highs.lp")
+    read("renamed.mps").writeModel("highs.lp")
 
 
 def finite(bound: float) -> float | None:
@@ -32,10 +32,9 @@ def by_pulp() -> None:
 
     lp = read("plain.mps").getLp()
     problem = pulp.LpProblem("plain")
-    width = len(str(lp.num_col_))
     variables = [
-        problem.add_variable(f"x{j:0{width}}", finite(lower), finite(upper))
-        for j, (lower, upper) in enumerate(zip(lp.col_lower_, lp.col_upper_, strict=True))
+        problem.add_variable(name, finite(lower), finite(upper))
+        for name, lower, upper in zip(lp.col_names_, lp.col_lower_, lp.col_upper_, strict=True)
     ]
     problem += pulp.LpAffineExpression(list(zip(variables, lp.col_cost_, strict=True)))
     rows: list[list[Any]] = [[] for _ in range(lp.num_row_)]

@@ -111,8 +111,10 @@ func (c *checker) readBack(check string, want *format.File, name string, err err
 	c.tally.add(c.path, check, sameOutcome, sameSolve(want, got))
 }
 
+// solvesAgree is the relative difference that two solves to 1e-8 stay within.
+const solvesAgree = 1e-6
+
 func sameSolve(files ...*format.File) error {
-	const agreement = 1e-6
 	var statuses [2]nappe.Status
 	var objectives [2]float64
 	for k, f := range files {
@@ -123,7 +125,7 @@ func sameSolve(files ...*format.File) error {
 		statuses[k], objectives[k] = r.Status, f.Objective(r.Objective)
 	}
 	proved := slices.Contains([]nappe.Status{nappe.Optimal, nappe.PrimalInfeasible, nappe.DualInfeasible}, statuses[0])
-	if !proved || statuses[0] != statuses[1] || math.Abs(objectives[0]-objectives[1]) > agreement*(1+math.Abs(objectives[0])) {
+	if !proved || statuses[0] != statuses[1] || math.Abs(objectives[0]-objectives[1]) > solvesAgree*(1+math.Abs(objectives[0])) {
 		return fmt.Errorf("the data differ, and the solves end %v at %v", statuses, objectives)
 	}
 	return nil
@@ -131,6 +133,7 @@ func sameSolve(files ...*format.File) error {
 
 var csdpObjective = regexp.MustCompile(`[PD]obj: +(\S+)`)
 
+// csdpObjectives returns the primal and dual objectives of the last iterate.
 func csdpObjectives(log []byte) (objectives []float64) {
 	for _, match := range csdpObjective.FindAllSubmatch(log, -1) {
 		objective, err := strconv.ParseFloat(string(match[1]), 64)
@@ -139,16 +142,24 @@ func csdpObjectives(log []byte) (objectives []float64) {
 		}
 		objectives = append(objectives, objective)
 	}
-	return objectives
+	return objectives[max(0, len(objectives)-2):]
 }
 
-// csdp compares CSDP's first iterates on our file with those on the original.
+// csdp compares CSDP's first iterates on our file with those on the original. An
+// entry's last bit can move its estimated step lengths, and then its last iterates decide.
 func (c *checker) csdp() error {
+	if c.csdpAgrees(2, 0) == nil {
+		return nil
+	}
+	return c.csdpAgrees(100, solvesAgree)
+}
+
+func (c *checker) csdpAgrees(iterations int, tolerance float64) error {
 	// CSDP reads its parameters by position.
-	const parameters = "axtol=1e-8\natytol=1e-8\nobjtol=1e-8\npinftol=1e8\ndinftol=1e8\nmaxiter=2\nminstepfrac=0.9\nmaxstepfrac=0.97\n" +
+	const parameters = "axtol=1e-8\natytol=1e-8\nobjtol=1e-8\npinftol=1e8\ndinftol=1e8\nmaxiter=%d\nminstepfrac=0.9\nmaxstepfrac=0.97\n" +
 		"minstepp=1e-8\nminstepd=1e-8\nusexzgap=1\ntweakgap=0\naffine=0\nprintlevel=1\nperturbobj=1\nfastmode=0\n"
 	original, err := c.original()
-	for name, text := range map[string][]byte{"param.csdp": []byte(parameters), "original.sdpa": original} {
+	for name, text := range map[string][]byte{"param.csdp": fmt.Appendf(nil, parameters, iterations), "original.sdpa": original} {
 		if err == nil {
 			err = os.WriteFile(filepath.Join(c.folder, name), text, 0o600)
 		}
@@ -159,10 +170,8 @@ func (c *checker) csdp() error {
 	// Its exit code only says that it stopped early.
 	theirs, _ := c.run("csdp", "original.sdpa")
 	ours, err := c.run("csdp", "ours.sdpa")
-	// An entry's last bit may differ, which moves CSDP's estimated step lengths in the sixth or seventh digit.
-	const agreement = 1e-5
-	if want, got := csdpObjectives(theirs), csdpObjectives(ours); len(got) == 0 || !floats.EqualApprox(want, got, agreement) {
-		return fmt.Errorf("the objectives are %v, and on the original %v (%w)", got, want, err)
+	if want, got := csdpObjectives(theirs), csdpObjectives(ours); len(got) == 0 || !floats.EqualApprox(want, got, tolerance) {
+		return fmt.Errorf("the objectives are %v, and on the original %v (%.40v)", got, want, fmt.Sprint(err))
 	}
 	return nil
 }

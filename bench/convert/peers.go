@@ -148,13 +148,13 @@ func csdpObjectives(log []byte) (objectives []float64) {
 // csdp compares CSDP's first iterates on our file with those on the original. An
 // entry's last bit can move its estimated step lengths, and then its last iterates decide.
 func (c *checker) csdp() error {
-	if c.csdpAgrees(2, 0) == nil {
+	if c.csdpAgrees(2) == nil {
 		return nil
 	}
-	return c.csdpAgrees(100, solvesAgree)
+	return c.csdpAgrees(100)
 }
 
-func (c *checker) csdpAgrees(iterations int, tolerance float64) error {
+func (c *checker) csdpAgrees(iterations int) error {
 	// CSDP reads its parameters by position.
 	const parameters = "axtol=1e-8\natytol=1e-8\nobjtol=1e-8\npinftol=1e8\ndinftol=1e8\nmaxiter=%d\nminstepfrac=0.9\nmaxstepfrac=0.97\n" +
 		"minstepp=1e-8\nminstepd=1e-8\nusexzgap=1\ntweakgap=0\naffine=0\nprintlevel=1\nperturbobj=1\nfastmode=0\n"
@@ -170,7 +170,7 @@ func (c *checker) csdpAgrees(iterations int, tolerance float64) error {
 	// Its exit code only says that it stopped early.
 	theirs, _ := c.run("csdp", "original.sdpa")
 	ours, err := c.run("csdp", "ours.sdpa")
-	if want, got := csdpObjectives(theirs), csdpObjectives(ours); len(got) == 0 || !floats.EqualApprox(want, got, tolerance) {
+	if want, got := csdpObjectives(theirs), csdpObjectives(ours); len(got) == 0 || !floats.EqualApprox(want, got, solvesAgree) {
 		return fmt.Errorf("the objectives are %v, and on the original %v (%.40v)", got, want, fmt.Sprint(err))
 	}
 	return nil

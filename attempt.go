@@ -40,8 +40,10 @@ type attempt struct {
 
 // approach is what sets attempts apart.
 type approach struct {
-	// presolved has the optional rewrites tried, and rayOnly the problem replaced by that of its rays.
-	presolved, rayOnly bool
+	// presolved has the optional rewrites tried.
+	presolved bool
+	// only, if it is a kind of certificate, has the problem stripped of all that this does not depend on.
+	only problem.Meaning
 }
 
 // prepare builds an attempt, reusing what it can of an earlier one.
@@ -146,9 +148,9 @@ func fitLoop(t *problem.Terms) error {
 // rewrite presolves and decomposes the problem.
 func (s *session) rewrite(_ context.Context, a *attempt) (*problem.Data, error) {
 	d := s.input.Data
-	if a.rayOnly {
+	if a.only != problem.Solution {
 		var back problem.Rewrite
-		d, back = d.Recession()
+		d, back = d.Stripped(a.only)
 		a.rewrites = append(a.rewrites, back)
 	}
 	if s.detects() {

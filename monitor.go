@@ -70,10 +70,11 @@ func (m *monitor) Done(it *ipm.Iterate) bool {
 	infeasibility, unboundedness := math.Inf(1), math.Inf(1)
 	if m.status == "" {
 		infeasibility = m.judgeInfeasibility(it, measures.PrimalResidual)
+		m.rayNearness[problem.Infeasibility] = min(m.rayNearness[problem.Infeasibility], infeasibility)
 	}
 	if m.status == "" {
 		unboundedness = m.judgeUnboundedness(it, measures.DualResidual)
-		m.rayNearness = min(m.rayNearness, unboundedness)
+		m.rayNearness[problem.Unboundedness] = min(m.rayNearness[problem.Unboundedness], unboundedness)
 	}
 	m.logIteration(measures, it)
 	proceed := m.Callback == nil || m.Callback(m.progress(measures))
@@ -184,12 +185,18 @@ func (m *monitor) stalled(measures [5]float64) bool {
 	// A measure far below the tolerance has no more progress to make.
 	const settled = 1e-3
 	m.idle++
+	// Once a certificate is nearly there, the iterate's own measures only drift. That ends a first attempt.
+	const solutionMeasures = 3
+	onRay := min(m.best[problem.Infeasibility].error, m.best[problem.Unboundedness].error) <= almostTolerance && m.first == 0
 	for i, v := range measures {
+		if onRay && i < solutionMeasures {
+			continue
+		}
 		if v = max(v, settled*m.Tolerance); v < progressRatio*m.records[i] {
 			m.records[i], m.idle = v, 0
 		}
 	}
-	if min(m.candidateError, m.best[problem.Solution].error) <= almostTolerance {
+	if min(m.candidateError, m.best[problem.Solution].error) <= almostTolerance || onRay {
 		return m.idle >= shortPatience
 	}
 	return m.idle >= patience

@@ -33,8 +33,8 @@ type session struct {
 	// best is the best claim of each meaning so far, and status the outcome, once known.
 	best   [3]claim
 	status Status
-	// rayNearness is the least residual, over its slope, that a ray of x has had.
-	rayNearness float64
+	// rayNearness is the least residual, over its slope, that a certificate of each meaning has had.
+	rayNearness [3]float64
 	// ray is scratch for a certificate.
 	ray problem.Point
 }
@@ -79,9 +79,9 @@ func (p *Problem) given() input.Problem {
 }
 
 func (s *session) forget() {
-	s.iterations, s.status, s.rayNearness = 0, "", math.Inf(1)
+	s.iterations, s.status = 0, ""
 	for i := range s.best {
-		s.best[i].error = math.Inf(1)
+		s.best[i].error, s.rayNearness[i] = math.Inf(1), math.Inf(1)
 	}
 }
 
@@ -159,35 +159,6 @@ func (s *session) solve(ctx context.Context) error {
 	}
 	return s.retry(ctx, a)
 }
-
-// retry follows an attempt that proved nothing with one that differs from it:
-// from a cold start in the embedding, and with presolve if it had none, or without if it had. A
-// quadratic problem that seems unbounded then has its ray sought directly.
-func (s *session) retry(ctx context.Context, first *attempt) error {
-	defer s.settle(ctx)
-	otherStart := s.guess != nil || first.loop.StartsPlain()
-	s.guess = nil
-	if s.status == "" && (otherStart || s.Newton == nil && (first.reduced || !first.presolved)) {
-		// The first attempt's iterate is worth more than the second's refusal.
-		if a, err := s.prepare(ctx, approach{presolved: !first.presolved}, nil); err == nil && (otherStart || a.reduced != first.reduced) {
-			s.logf("Stalled; starting again.\n")
-			a.loop.TakeNoShortcuts()
-			if err := s.run(ctx, a); err != nil {
-				return err
-			}
-		}
-	}
-	if s.status == "" && s.Newton == nil && s.input.Form.P != nil && s.rayNearness <= rayHint {
-		if a, err := s.prepare(ctx, approach{rayOnly: true}, nil); err == nil {
-			s.logf("Stalled; looking for a ray alone.\n")
-			return s.run(ctx, a)
-		}
-	}
-	return nil
-}
-
-// rayHint is the residual of a ray, over its slope, that makes a search for one worth its time.
-const rayHint = 1e-3
 
 func (s *session) run(ctx context.Context, a *attempt) error {
 	s.newtonName = a.newtonName

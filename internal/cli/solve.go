@@ -58,6 +58,7 @@ func (f *solveFlags) run(cmd *cobra.Command, path string) error {
 	if err := checkOutputs([]string{path}, f.solution, f.report); err != nil {
 		return err
 	}
+	prepareHeap()
 	began := time.Now()
 	file, err := f.file.read(cmd, path)
 	if err != nil {

@@ -82,7 +82,12 @@ func (s *session) builtInSolver(ctx context.Context, a *attempt) (kkt.Solver, er
 	if err := fitLoop(&d.Terms); err != nil {
 		return nil, err
 	}
-	a.scaling = structure.Equilibrate(d, s.detects())
+	// Tiny entries can mislead the geometric passes, so an attempt after a stall goes without.
+	if s.iterations > 0 {
+		a.scaling = equilibrate.ByLargest(d)
+	} else {
+		a.scaling = structure.Equilibrate(d, s.detects())
+	}
 	d = a.scaling.Apply(d)
 	a.rewrites = append(a.rewrites, a.scaling)
 	request := structure.Request{Method: string(s.Method), Earlier: a.plan, NoStructure: !s.detects()}

@@ -42,6 +42,5 @@ func (s *session) seekCertificate(ctx context.Context, as problem.Meaning) error
 		return nil
 	}
 	s.logf("Stalled; looking for a certificate alone.\n")
-	a.loop.Soften()
 	return s.run(ctx, a)
 }

@@ -59,12 +59,17 @@ func (e extent) size(i int, geometric bool) float64 {
 }
 
 // New finds the scaling of d.
-func New(d *problem.Data) *Scaling {
+func New(d *problem.Data) *Scaling { return find(d, int(geometricPasses)) }
+
+// ByLargest finds a scaling from the largest entries alone.
+func ByLargest(d *problem.Data) *Scaling { return find(d, 0) }
+
+func find(d *problem.Data, geometricPasses int) *Scaling {
 	ones := func(n int) []float64 { return slices.Repeat([]float64{1}, n) }
 	s := &Scaling{Variables: ones(len(d.C)), Equalities: ones(len(d.B)), ConeRows: ones(len(d.H))}
 	rows, columns, bound := newExtent(max(len(d.B), len(d.H))), newExtent(len(d.C)), findBounds(d)
-	for pass := range int(geometricPasses + largestPasses) {
-		geometric := pass < int(geometricPasses)
+	for pass := range geometricPasses + int(largestPasses) {
+		geometric := pass < geometricPasses
 		s.scaleRows(d, rows, geometric)
 		s.scaleColumns(d, columns, bound, geometric)
 	}

@@ -121,9 +121,6 @@ func (l *Loop) TakeNoShortcuts() {
 	l.rules.plain, l.leads, l.pairedResidual = false, nil, l.scaledResidual
 }
 
-// Soften lowers the regularisation, which bounds the accuracy of a certificate.
-func (l *Loop) Soften() { l.newton.least = softened }
-
 // StartsPlain reports whether a cold run begins without the embedding.
 func (l *Loop) StartsPlain() bool { return l.rules.plain }
 

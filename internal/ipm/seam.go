@@ -31,8 +31,6 @@ var (
 	stiffening = 100.0
 	// maxStiffness ends the retries: beyond it steps are too damped to progress.
 	maxStiffness = 1e6
-	// softened takes the terms down to the rounding of the matrix.
-	softened = 1e-3
 )
 
 // unknownCostRatio is assumed for a solver that states none: custom solvers
@@ -42,8 +40,7 @@ const unknownCostRatio = 10
 // seam is a Newton solver with defaults for its optional methods.
 type seam struct {
 	kkt.Solver
-	// stiffness multiplies the regularisation, and rests at least.
-	stiffness, least float64
+	stiffness float64
 	// first is the solver that each run begins with, and fallback gives a more accurate one, or is nil.
 	first      kkt.Solver
 	fallback   func() kkt.Solver
@@ -52,7 +49,7 @@ type seam struct {
 }
 
 func newSeam(s kkt.Solver) seam {
-	return seam{Solver: s, first: s, least: 1, pair: make([]kkt.Vector, 2)}
+	return seam{Solver: s, first: s, stiffness: 1, pair: make([]kkt.Vector, 2)}
 }
 
 func (s *seam) solvePair(u, v kkt.Vector) error {
@@ -97,7 +94,7 @@ func (s *seam) regularize(primal, dual float64) {
 	}
 }
 
-func (s *seam) reset() { s.Solver, s.stiffness, s.fell = s.first, s.least, false }
+func (s *seam) reset() { s.Solver, s.stiffness, s.fell = s.first, 1, false }
 
 func (s *seam) canFallBack() bool { return s.fallback != nil && !s.fell }
 
@@ -116,4 +113,4 @@ func (s *seam) recover() bool {
 }
 
 // relax lowers a raised regularisation after a good step, as it damps the steps and bounds their accuracy.
-func (s *seam) relax() { s.stiffness = max(s.least, s.stiffness/math.Sqrt(stiffening)) }
+func (s *seam) relax() { s.stiffness = max(1, s.stiffness/math.Sqrt(stiffening)) }

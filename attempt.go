@@ -1,6 +1,7 @@
 package nappe
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -79,7 +80,7 @@ func (s *session) builtInSolver(ctx context.Context, a *attempt) (kkt.Solver, er
 	if err != nil {
 		return nil, err
 	}
-	if err := fitLoop(&d.Terms); err != nil {
+	if err := cmp.Or(fitLoop(&d.Terms), ctx.Err()); err != nil {
 		return nil, err
 	}
 	// Tiny entries can mislead the geometric passes, so an attempt after a stall goes without.
@@ -90,6 +91,9 @@ func (s *session) builtInSolver(ctx context.Context, a *attempt) (kkt.Solver, er
 	}
 	d = a.scaling.Apply(d)
 	a.rewrites = append(a.rewrites, a.scaling)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	request := structure.Request{Method: string(s.Method), Earlier: a.plan, NoStructure: !s.detects()}
 	if a.plan, err = structure.Choose(s.engine, d, request); err != nil {
 		return nil, err
@@ -100,6 +104,9 @@ func (s *session) builtInSolver(ctx context.Context, a *attempt) (kkt.Solver, er
 			s.logf("Changing to the general solver for accuracy.\n")
 			return general()
 		})}
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
 	}
 	solver := a.plan.Solver()
 	a.newtonName += nameOf(solver)
@@ -151,7 +158,7 @@ func fitLoop(t *problem.Terms) error {
 }
 
 // rewrite presolves and decomposes the problem.
-func (s *session) rewrite(_ context.Context, a *attempt) (*problem.Data, error) {
+func (s *session) rewrite(ctx context.Context, a *attempt) (*problem.Data, error) {
 	d := s.input.Data
 	if a.only != problem.Solution {
 		var back problem.Rewrite
@@ -167,7 +174,7 @@ func (s *session) rewrite(_ context.Context, a *attempt) (*problem.Data, error) 
 			d, a.reduced, a.rewrites = m.Data, true, append(a.rewrites, m)
 		}
 	}
-	if a.presolved && !s.NoPresolve {
+	if a.presolved && !s.NoPresolve && ctx.Err() == nil {
 		if r := presolve.Reduce(d); r != nil {
 			d, a.reduced, a.rewrites = r.Data, true, append(a.rewrites, r)
 			s.logSize("Presolved:", d)

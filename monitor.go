@@ -8,7 +8,7 @@ import (
 	"github.com/nappe-solver/nappe/internal/problem"
 )
 
-var (
+const (
 	// residualLeeway is how far above the tolerance the loop's own residuals
 	// may be when the full check is tried, as only that knows their rounding.
 	residualLeeway = 1e3
@@ -22,7 +22,7 @@ var (
 	// times its record. The loop has stalled after patience iterations without,
 	// or after shortPatience once it is almost done.
 	progressRatio           = 0.9
-	patience, shortPatience = 15.0, 5.0
+	patience, shortPatience = 15, 5
 )
 
 // monitor judges the loop's iterates. It estimates the measures from the
@@ -40,7 +40,7 @@ type monitor struct {
 	offered        bool
 
 	records [5]float64
-	idle    float64
+	idle    int
 	// work and origin are scratch and zeros, of the loop's sizes.
 	work, origin problem.Point
 }

@@ -15,7 +15,7 @@ const (
 	// coneTime·(1, p², p³) are its calls, its passes over vectors, and some 12p³ flops.
 	callTime, squareTime, cubeTime = 4000, 70, 0.4
 	// pairTime·m² assembles, stores and solves with its part of the Schur matrix, and factorTime·m³ factors that.
-	pairTime, factorTime = 3.0, 0.01
+	pairTime, factorTime = 6.0, 0.012
 	// worthwhile is the share of the whole cone's cost under which overlaps are
 	// accepted, as they take a few more iterations and some accuracy.
 	worthwhile = 0.6

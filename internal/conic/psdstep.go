@@ -78,9 +78,6 @@ const (
 	maxLanczos = 48
 	// lanczosStride steps pass between looks at the estimates.
 	lanczosStride = 4
-)
-
-var (
 	// lanczosChange is the relative change over a stride at which an estimate has
 	// settled. It is then moved outwards by as much again.
 	lanczosChange = 1e-3

@@ -20,13 +20,21 @@ const (
 	pivotBoost = 1e-12
 )
 
+// noiseMargin raises a pivot of the wrong sign, which shows how large the noise in its column is,
+// so far above that noise that dividing by it lets nothing grow.
+const noiseMargin = 100
+
 // Repair returns the pivot to use for value, whose terms have the given size in all.
 func (g *Guard) Repair(i int, value, size float64) (pivot float64, replaced bool) {
 	sign := float64(g.Signs[i])
 	if lifted := sign*value + pivotLift*size; lifted > g.Floor[i] && lifted > pivotNoise*size {
 		return sign * lifted, false
 	}
-	return sign * max(g.Replacement[i], pivotBoost*size), true
+	pivot = max(g.Replacement[i], pivotBoost*size)
+	if wrong := -noiseMargin * sign * value; g.Sizes != nil && wrong > pivot {
+		pivot = wrong
+	}
+	return sign * pivot, true
 }
 
 // Slice returns the guard of the pivots from..to.

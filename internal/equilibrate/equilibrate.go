@@ -16,12 +16,12 @@ import (
 	"github.com/nappe-solver/nappe/linalg"
 )
 
-var (
+const (
 	// geometricPasses pull the smallest and largest entry of each line towards
 	// 1 together, which undoes a bad choice of units. A few do nearly all of it.
-	geometricPasses = 3.0
+	geometricPasses = 3
 	// largestPasses then bring the largest entry of each line to 1.
-	largestPasses = 2.0
+	largestPasses = 2
 	// negligible is the share of a line's largest entry under which an entry
 	// is taken for rounding noise rather than for a matter of units.
 	negligible = 1e-8
@@ -59,7 +59,7 @@ func (e extent) size(i int, geometric bool) float64 {
 }
 
 // New finds the scaling of d.
-func New(d *problem.Data) *Scaling { return find(d, int(geometricPasses)) }
+func New(d *problem.Data) *Scaling { return find(d, geometricPasses) }
 
 // ByLargest finds a scaling from the largest entries alone.
 func ByLargest(d *problem.Data) *Scaling { return find(d, 0) }
@@ -68,7 +68,7 @@ func find(d *problem.Data, geometricPasses int) *Scaling {
 	ones := func(n int) []float64 { return slices.Repeat([]float64{1}, n) }
 	s := &Scaling{Variables: ones(len(d.C)), Equalities: ones(len(d.B)), ConeRows: ones(len(d.H))}
 	rows, columns, bound := newExtent(max(len(d.B), len(d.H))), newExtent(len(d.C)), findBounds(d)
-	for pass := range geometricPasses + int(largestPasses) {
+	for pass := range geometricPasses + largestPasses {
 		geometric := pass < geometricPasses
 		s.scaleRows(d, rows, geometric)
 		s.scaleColumns(d, columns, bound, geometric)
@@ -138,15 +138,13 @@ func (s *Scaling) measureRows(m *linalg.Sparse, rows extent) {
 }
 
 func (e extent) note(i int, size float64) {
-	if size > e.high[i] {
-		e.high[i] = size
-	}
-	if size < e.low[i] {
-		e.low[i] = size
-	}
+	// Positive numbers are in the order of their bits, which compare without a branch.
+	bits := math.Float64bits(size)
+	e.high[i] = math.Float64frombits(max(bits, math.Float64bits(e.high[i])))
+	e.low[i] = math.Float64frombits(min(bits, math.Float64bits(e.low[i])))
 }
 
-// scaleColumns takes √Pⱼⱼ for one more entry of column j, as it bounds the rest of P.
+// scaleColumns takes √Pⱼⱼ for the size of a column that has no other entry.
 func (s *Scaling) scaleColumns(d *problem.Data, columns extent, bound []bool, geometric bool) {
 	columns.reset()
 	for j := range s.Variables {
@@ -160,14 +158,12 @@ func (s *Scaling) scaleColumns(d *problem.Data, columns extent, bound []bool, ge
 				columns.note(j, math.Abs(values[k])*s.ConeRows[i])
 			}
 		}
-		if curvature := d.P.At(j, j); curvature > 0 && (columns.high[j] == 0 || useP > 0) {
+		if curvature := d.P.At(j, j); curvature > 0 && columns.high[j] == 0 {
 			columns.note(j, math.Sqrt(curvature))
 		}
 		s.Variables[j] = 1 / columns.size(j, geometric)
 	}
 }
-
-var useP = 0.0
 
 // Apply returns the scaled problem, which shares its patterns with d.
 func (s *Scaling) Apply(d *problem.Data) *problem.Data {

@@ -26,7 +26,7 @@ func (l *Loop) predict() (sigma float64, err error) {
 	return sigma, nil
 }
 
-var (
+const (
 	// shortPredictor is the step under which the predictor says too little
 	// about the path for its second-order term to be taken whole.
 	shortPredictor = 0.1
@@ -38,6 +38,8 @@ var (
 	worthwhileShare = 0.1
 	// longStep needs no more correctors.
 	longStep = 0.9
+	// crowdedSigma makes a step mostly one of centring, and holdSigma keeps μ within a digit.
+	crowdedSigma, holdSigma = 0.7, 0.3
 )
 
 // correct replaces the predictor by Mehrotra's direction.

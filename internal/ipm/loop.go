@@ -159,7 +159,7 @@ func (l *Loop) recover() bool {
 		l.refiner.wary = false
 		return true
 	}
-	return l.newton.recover()
+	return l.newton.recover(l.rules.eager)
 }
 
 // advance takes one step, or leaves the iterate as it was.

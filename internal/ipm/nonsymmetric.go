@@ -1,12 +1,9 @@
 package ipm
 
-// forNonsymmetric adapts the rules to a problem with exponential or power cones.
+// forNonsymmetric adapts the rules to a problem with exponential or power
+// cones, which have no products to even out and no margin to shift by.
 func (r *rules) forNonsymmetric() {
-	r.separateSteps = false
-	r.correctors, r.aim, r.centering = int(nsRepeats), (*Loop).aimAgain, nsExpo
-	if nsFrac != 0.99 {
-		r.fraction = func(_, _ float64) float64 { return nsFrac }
-	}
-	r.plain = false
+	r.separateSteps, r.plain = false, false
+	r.correctors, r.aim = 1, (*Loop).aimAgain
 	r.start = (*Loop).startAtCenter
 }

@@ -9,14 +9,14 @@ import (
 	"github.com/nappe-solver/nappe/kkt"
 )
 
-var (
+const (
 	// errorShare is the error a direction may leave in a residual, as a share
 	// of the level at which that residual matters.
 	errorShare = 1e-2
 	// slowGain is the ratio of successive errors that counts as no progress,
 	// and patience the number of such steps in a row that ends a refinement.
 	slowGain = 0.8
-	patience = 2.0
+	patience = 2
 	// waryError is the unrefined error, over what is allowed, from which the
 	// predictor and the correctors are refined too.
 	waryError = 30.0
@@ -25,6 +25,8 @@ var (
 	hopelessError = 1e4
 	// failedError takes its place while there is a more accurate solver to turn to.
 	failedError = 3.0
+	// harmfulError is the same for a dear solver: the error is then as large as the residual.
+	harmfulError = 100.0
 )
 
 const (
@@ -102,6 +104,8 @@ func (l *Loop) verdict() error {
 	limit := hopelessError
 	if l.cones.IsFlat() || l.newton.canFallBack() && !l.newton.dear {
 		limit = failedError
+	} else if l.rules.eager && l.newton.canFallBack() {
+		limit = harmfulError
 	}
 	if !(l.refiner.last < limit) {
 		return ErrStalled
@@ -159,7 +163,7 @@ func (l *Loop) refine(d *direction) (changed bool, err error) {
 	l.image(r.error, &d.motion, d.eta, d.target)
 	size := math.Sqrt(l.dot(r.error, r.error))
 	r.first = size
-	for k, slow := 0, 0.0; k < maxRefinements && size > 1 && slow < patience; k++ {
+	for k, slow := 0, 0; k < maxRefinements && size > 1 && slow < patience; k++ {
 		next, err := l.extendBasis(k)
 		if next == nil {
 			r.last = size

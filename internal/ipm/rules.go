@@ -13,6 +13,8 @@ type rules struct {
 	separateSteps bool
 	// plain starts without the embedding, from far inside the cones.
 	plain bool
+	// eager turns to a dear fall-back before it tries more regularisation.
+	eager bool
 	// correctors is the most correctors after Mehrotra's, and aim sets the target of one.
 	correctors int
 	aim        func(l *Loop, t *direction, sigma float64)
@@ -27,7 +29,7 @@ type rules struct {
 	start starter
 }
 
-var (
+const (
 	// cautiousFraction keeps the blocking product at a hundredth of its size.
 	cautiousFraction = 0.99
 	// boldFraction is approached as σ vanishes, for fast final convergence.
@@ -36,7 +38,6 @@ var (
 	backtrackFactor = 0.8
 	// maxCorrectors: more rarely lengthen the step.
 	maxCorrectors = 5.0
-	correctorBase = 1.0
 )
 
 func linearRules(f *problem.Form, costRatio float64) rules {
@@ -56,7 +57,7 @@ func linearRules(f *problem.Form, costRatio float64) rules {
 // correctorsFor allows one more corrector each time the cost of a
 // factorisation doubles against that of a solve, as each gains less than the last.
 func correctorsFor(costRatio float64) int {
-	return int(min(maxCorrectors, correctorBase+math.Log2(max(1, costRatio/4))))
+	return int(min(maxCorrectors, 1+math.Log2(max(1, costRatio/4))))
 }
 
 // reachLimit is past the longest way of which a fraction is still short of a full step.

@@ -14,7 +14,7 @@ type starter func(l *Loop, ctx context.Context) error
 
 func (l *Loop) start(ctx context.Context, guess *problem.Point) error {
 	l.newton.reset()
-	l.mayHold = holdSigma > 0
+	l.mayHold = true
 	l.cones.Flatten(l.leads)
 	l.refiner.wary, l.Step = false, 0
 	l.plain, l.crowded = l.rules.plain && guess == nil, false
@@ -91,29 +91,18 @@ func clearVector(v kkt.Vector) {
 	clear(v.Z)
 }
 
-var (
+const (
 	// overshoot is how far past the boundary Mehrotra's first shift goes.
 	overshoot = 1.5
 	// startStiffness regularises the first solve heavily: it goes unrefined, and need not be accurate.
 	startStiffness = 1e3
-	// leastShift keeps a vector that is zero, or on the boundary, inside.
-	leastShift           = 1.0
-	balanceShift         = 0.5
-	growS, growZ         = 1000.0, 10.0
-	fracLeast, fracRange = 0.8, 0.19
-	plainStep            = 0.3
-	gS, gZ               = 0.0, 0.0
-	holdSigma, holdStep  = 0.3, 0.5
-	crowdedSigma         = 0.7
-	soften               = 1.0
-	softErr              = 30.0
-	relax                = 0.1
-	psdRepeats           = 1.0
-	psdExpo              = 2.0
-	nsRepeats            = 0.0
-	nsFrac               = 0.99
-	nsExpo               = 3.0
-	repeatLong           = 0.9
+	//	leastShift = 1
+	// balanceShift is Mehrotra's: it adds half the mean product to each one.
+	balanceShift = 0.5
+	// Without the embedding, s and z must start larger than a solution, by these
+	// factors on their estimates. A large s also lets the dual residual run
+	// ahead of μ, which a dual with no interior needs.
+	slackHeadroom, dualHeadroom = 300, 10
 )
 
 // shiftInside adds multiples of e to s and z by Mehrotra's rule: first to get
@@ -132,10 +121,8 @@ func (l *Loop) shiftInside() {
 	primal, dual := gap/f.Dot(problem.ConeRows, e, l.Z), gap/f.Dot(problem.ConeRows, e, l.S)
 	kernel.Axpy(balanceShift*primal, e, l.S)
 	kernel.Axpy(balanceShift*dual, e, l.Z)
-	kernel.Axpy(gS*f.Largest(l.S), e, l.S)
-	kernel.Axpy(gZ*f.Largest(l.Z), e, l.Z)
 	if l.plain {
-		kernel.Axpy(growS*f.Largest(l.S), e, l.S)
-		kernel.Axpy(growZ*f.Largest(l.Z), e, l.Z)
+		kernel.Axpy(slackHeadroom*f.Largest(l.S), e, l.S)
+		kernel.Axpy(dualHeadroom*f.Largest(l.Z), e, l.Z)
 	}
 }

@@ -1,7 +1,6 @@
 package ipm
 
 import (
-	"fmt" //DEBUG
 	"math"
 
 	"github.com/nappe-solver/nappe/internal/conic"
@@ -13,11 +12,13 @@ const (
 	minStep = 1e-8
 	// crowdedShare of its way is the least that a step goes unless rounding has misled it.
 	crowdedShare = 0.5
+	// plainStep and holdStep are the steps under which those two shortcuts are not working.
+	plainStep, holdStep = 0.3, 0.5
 )
 
 // A way shorter than flatReach, once the relative gap is under flatGap, says that
 // rounding has spoilt the HKM direction, which has no equation that would show it.
-var flatReach, flatGap = 0.5, 1e-5
+const flatReach, flatGap = 0.5, 1e-5
 
 // step moves along l.direction, which must be finished, as far as the rules and the cones allow.
 func (l *Loop) step(sigma float64) error {
@@ -29,10 +30,6 @@ func (l *Loop) step(sigma float64) error {
 	for ; shorter(at) >= minStep; at = capped(at, l.rules.backtrack, 0) {
 		if l.tryStep(d, at) {
 			l.took(shorter(at), shorter(d.reach))
-			if debug > 0 { //DEBUG
-				fmt.Printf("      reach %.3f %.3f %v", d.reach.Primal, d.reach.Dual, l.cones.IsFlat())                                                                                                                                                                 //DEBUG
-				fmt.Printf("      sig %.1e a %.3f %.3f th %.2e kap %.1e err %.1e>%.1e stiff %g |x| %.1e |y| %.1e\n", sigma, at.Primal, at.Dual, *d.theta, l.Kappa, l.refiner.first, l.refiner.last, l.newton.stiffness, l.form.Largest(l.X), l.form.Largest(l.Y, l.Z)) //DEBUG
-			} //DEBUG
 			return nil
 		}
 	}
@@ -76,5 +73,3 @@ func (l *Loop) tryStep(d *direction, at conic.Steps) bool {
 	l.Kappa += dual * (l.kappaStep(d) - l.Kappa**d.theta)
 	return true
 }
-
-var debug = 0.0 //DEBUG

@@ -5,7 +5,7 @@ import (
 	"github.com/nappe-solver/nappe/internal/problem"
 )
 
-var (
+const (
 	// wellInside is the least share of a guess's relative residual that its
 	// relative gap must have for the guess to be used as it is.
 	wellInside = 1e-2

@@ -48,21 +48,18 @@ type Analysis struct {
 	factorCost, solving float64
 }
 
-// Analyze orders a pattern greedily. Its error is that of the engine's context.
+// Analyze orders a pattern greedily, by the rule that mostly gives the fewer flops. Its error is that of the engine's context.
 func Analyze(e *dense.Engine, p Pattern) (*Analysis, error) {
 	a := &Analysis{pattern: p, graph: order.Symmetrize(p.Start, p.Index)}
 	if a.isFull() {
 		return a.with(order.Identity(a.graph.Len())), nil
 	}
-	nodes := order.Greedy(a.graph, firstRule(), nil, stopper(e))
+	nodes := order.Greedy(a.graph, order.Fill, nil, stopper(e))
 	if nodes == nil {
 		return nil, e.Err()
 	}
 	return a.with(nodes), nil
 }
-
-var Rule = 1.0              //KNOB
-func firstRule() order.Rule { return order.Rule(Rule) }
 
 func stopper(e *dense.Engine) func() bool { return func() bool { return e.Err() != nil } }
 
@@ -92,10 +89,10 @@ func (a *Analysis) Dissect(e *dense.Engine) error {
 	// Only the time spent on fill can be saved.
 	gain := func() float64 { return hopedGain * a.factorCost * (1 - float64(len(a.pattern.Index))/a.entries) }
 	if levels := math.Log2(float64(a.graph.Len())) - 5; !a.isFull() && levels > 3 && gain() > (levels*dissectTime+greedyTime)*size {
-		try(firstRule(), order.Dissect(e, a.graph))
+		try(order.Fill, order.Dissect(e, a.graph))
 	}
 	if !a.isFull() && gain() > 4*greedyTime*size {
-		try(1-firstRule(), nil)
+		try(order.Degree, nil)
 	}
 	return e.Err()
 }

@@ -26,6 +26,7 @@ type worker struct {
 	runs            []int32
 	scaled, product []float64
 	replaced        int
+	panel
 }
 
 func resized[T any](v []T, n int) []T { return slices.Grow(v[:0], n)[:n] }
@@ -56,10 +57,15 @@ func (w *worker) receive(e *dense.Engine, k int, lo, hi int32) {
 			w.updateByEntries(node, source, int(u.from), int(u.to))
 			continue
 		}
+		if len(updates) > 1 && source.width < panelDepth/2 && suitsPanel(node, source, u, lo, hi) {
+			w.addToPanel(e, node, source, u, lo, hi)
+			continue
+		}
 		for from := int(u.from); from < int(u.to); from += slabColumns {
 			w.updateByProduct(e, node, source, from, min(from+slabColumns, int(u.to)))
 		}
 	}
+	w.flushPanel(e, node, lo, hi)
 }
 
 // updateByEntries is the scalar path.

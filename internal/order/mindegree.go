@@ -75,8 +75,22 @@ func Greedy(g *Graph, rule Rule, stages []int32, stop func() bool) []int32 {
 // crowdedDegree is the degree from which a node is ordered last unseen, as
 // updating it at every pivot would take quadratic time.
 func crowdedDegree(g *Graph) int {
-	n := float64(max(1, g.Len()))
-	return int(max(100, 10*math.Sqrt(n), 4*float64(len(g.Adjacent))/n))
+	// A node's updates take about the square of its degree. They may take this much for each edge.
+	const workPerEdge = 300
+	n, edges := float64(max(1, g.Len())), float64(len(g.Adjacent))
+	least := max(100, 4*edges/n)
+	for limit := 10 * math.Sqrt(n); limit > least; limit /= 2 {
+		work := 0.0
+		for i := range g.Len() {
+			if degree := float64(g.Start[i+1] - g.Start[i]); degree <= limit {
+				work += degree * degree
+			}
+		}
+		if work <= workPerEdge*edges {
+			return int(limit)
+		}
+	}
+	return int(least)
 }
 
 func newQuotient(g *Graph, rule Rule, stages []int32) (q *quotient, crowded []int32) {

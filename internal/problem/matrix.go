@@ -81,7 +81,14 @@ func (m *matrix) Apply(dst, x []float64) {
 	}
 }
 
+// longColumn is the mean length from which a sum in a register beats one in memory.
+const longColumn = 5
+
 func (m *matrix) ApplyAdjoint(dst, y []float64) {
+	if len(m.runs) == 0 && len(m.entries) >= longColumn*m.Cols {
+		m.Sparse.ApplyAdjoint(dst, y)
+		return
+	}
 	clear(dst)
 	for _, e := range m.entries {
 		dst[e.col] += e.value * y[e.row]

@@ -57,13 +57,24 @@ func (l *layout) findMatrixVariables(uses []int32) {
 			return columns[0], entries[columns[0]] == 1 && l.canOwn(columns[0], uses)
 		}
 		// The solves of a matrix variable take more congruences, which a slightly smaller clique does not repay.
-		if limit := variables * 3 / 4; l.countConstraints(b, own, seen, limit) < limit {
+		if limit := variables * 3 / 4; ownsMost(b, own) && l.countConstraints(b, own, seen, limit) < limit {
 			l.takeVariables(b, own)
 		}
 		for _, j := range l.columnsOf(b.span) {
 			entries[j] = 0
 		}
 	}
+}
+
+// ownsMost reports whether a matrix variable would take more unknowns away than it adds.
+func ownsMost(b *block, own func(row int) (int, bool)) bool {
+	owned := 0
+	for row := b.row; row < b.row+b.dim; row++ {
+		if _, ok := own(row); ok {
+			owned++
+		}
+	}
+	return 2*owned > b.dim
 }
 
 // countConstraints counts, up to limit, the constraints that a block would have as a matrix variable.

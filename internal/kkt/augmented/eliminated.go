@@ -191,7 +191,7 @@ func (x *eliminated) unloadBlock(e *dense.Engine, slot, k int) {
 	}
 }
 
-var (
+const (
 	// flatOrder is the order from which a cone's flops outweigh its passes over vectors.
 	flatOrder = 20.0
 	// flatSaving is the nanoseconds that the HKM direction saves for each entry of

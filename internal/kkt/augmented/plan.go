@@ -14,6 +14,8 @@ const (
 	solvesPerFactor = 4
 	// analysisTime is the nanoseconds that a further candidate takes to plan, for each node and edge.
 	analysisTime = 150
+	// patternTime is the same for each entry that its elimination may make.
+	patternTime = 30
 	// hopedGain is the iterations' worth of time that a further candidate may
 	// hope to save: a quarter of some twenty.
 	hopedGain = 5
@@ -86,6 +88,9 @@ func Analyze(e *dense.Engine, d *problem.Data, form Form) (*Plan, error) {
 	for _, c := range p.candidates(degree) {
 		if hopedGain*best < analysisTime*size {
 			break
+		}
+		if hopedGain*best < patternTime*min(c.work, square(float64(c.order))/2) {
+			continue
 		}
 		system, err := quasi.NewPlan(e, &p.graph, degree, quasi.Request{Eliminate: c.eliminate, Budget: best, Dense: form == Dense})
 		if err != nil && (p.system == nil || e.Err() != nil) {

@@ -2,6 +2,7 @@ package augmented
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/nappe-solver/nappe/cone"
@@ -13,11 +14,13 @@ import (
 // The static regularisation of equilibrated data. A node with a diagonal of its
 // own needs next to none. A free variable or an equality that is eliminated
 // early divides by its term, and rounding then costs ε over that.
-var (
+const (
 	primalSolid = 1e-13
 	primalBare  = 1e-10
 	dualSolid   = 1e-13
 	dualBare    = 1e-10
+	// stiffLift is a rounding of the diagonal, which is what a raised regularisation must outweigh where that is large.
+	stiffLift = 2e-16
 )
 
 // solver implements kkt.Solver.
@@ -102,7 +105,7 @@ func (s *solver) Factor(_ context.Context, w cone.Scaling) error {
 	}
 	s.eliminated.scale(w, s.diagonal)
 	s.regularize()
-	return s.matrix.Factor(s.diagonal, s.least)
+	return s.matrix.Factor(s.diagonal, s.least, stiffLift*(math.Sqrt(s.primal*s.dual)-1))
 }
 
 // regularize adds the static terms to the sizes in diagonal, and gives them their signs.

@@ -31,6 +31,7 @@ type System struct {
 	// full is the matrix, if it is dense.
 	full            dense.Mat
 	edges, diagonal []float64
+	lift            float64
 	// blocks are the matrices of the cliques, and last the panel's product.
 	blocks []dense.Mat
 
@@ -100,8 +101,9 @@ func (s *System) SetEdges(values []float64) {
 }
 
 // Factor factors the matrix with the given diagonal, which must have no zero.
-// In exact arithmetic no pivot is smaller than least at its node.
-func (s *System) Factor(diagonal, least []float64) error {
+// In exact arithmetic no pivot is smaller than least at its node. The
+// reduced matrix has its diagonal enlarged by the share lift.
+func (s *System) Factor(diagonal, least []float64, lift float64) error {
 	for _, node := range s.scattered {
 		s.inverse[node] = 1 / diagonal[node]
 	}
@@ -109,7 +111,7 @@ func (s *System) Factor(diagonal, least []float64) error {
 		s.panelWeights[k] = 1 / diagonal[node]
 	}
 	s.engine.Syrk(dense.Transposed, -1, s.panel, s.panelWeights, 0, s.blocks[len(s.blocks)-1])
-	if s.diagonal = diagonal; len(s.columns) > 1 {
+	if s.diagonal, s.lift = diagonal, lift; len(s.columns) > 1 {
 		s.engine.Parallel(assemblyTasks, s.task)
 	} else {
 		s.assemble(0, len(s.kept), s.columns[0])
@@ -167,7 +169,7 @@ func (s *System) sumColumn(j int, column []float64) {
 			column[place] += sign * values[i]
 		}
 	}
-	column[j] += s.diagonal[s.kept[j]]
+	column[j] = (column[j] + s.diagonal[s.kept[j]]) * (1 + s.lift)
 }
 
 // Solve replaces each of at most MaxBatch right sides by its solution.
@@ -181,14 +183,30 @@ func (s *System) Solve(vs [][]float64) {
 	}
 }
 
+// longNode is the mean number of links from which that is so.
+const longNode = 6
+
+// hasLongNodes reports whether a loop for each node beats one over all the links, which has no short trips to mispredict.
+func (s *System) hasLongNodes() bool {
+	return len(s.links) >= longNode*len(s.scattered)
+}
+
 // reduce sets r = v_R − B'·K_EE⁻¹·v_E.
 func (s *System) reduce(r, v []float64) {
 	for j, node := range s.kept {
 		r[j] = v[node]
 	}
-	inverse := s.inverse[:len(v)]
-	for _, l := range s.links {
-		r[l.place] -= l.value * inverse[l.node] * v[l.node]
+	if inverse := s.inverse[:len(v)]; s.hasLongNodes() {
+		for k := 0; k < len(s.links); k = int(s.linkEnd[k]) {
+			weight := inverse[s.links[k].node] * v[s.links[k].node]
+			for _, l := range s.links[k:s.linkEnd[k]] {
+				r[l.place] -= l.value * weight
+			}
+		}
+	} else {
+		for _, l := range s.links {
+			r[l.place] -= l.value * inverse[l.node] * v[l.node]
+		}
 	}
 	if len(s.paneled) == 0 {
 		return
@@ -207,8 +225,18 @@ func (s *System) recover(v, r []float64) {
 	for j, node := range s.kept {
 		v[node] = r[j]
 	}
-	for _, l := range s.links {
-		v[l.node] -= l.value * r[l.place]
+	if s.hasLongNodes() {
+		for k := 0; k < len(s.links); k = int(s.linkEnd[k]) {
+			sum := 0.0
+			for _, l := range s.links[k:s.linkEnd[k]] {
+				sum += l.value * r[l.place]
+			}
+			v[s.links[k].node] -= sum
+		}
+	} else {
+		for _, l := range s.links {
+			v[l.node] -= l.value * r[l.place]
+		}
 	}
 	for _, node := range s.scattered {
 		v[node] *= s.inverse[node]

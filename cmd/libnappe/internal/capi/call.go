@@ -56,7 +56,7 @@ func Call(name string, values Values, listener Listener) (Values, error) {
 	c.ctx, c.cancel = context.WithCancel(context.Background())
 	defer c.cancel()
 	// A user's Newton solver is called too often to relay, and is a chance to stop as good as a poll.
-	if listener == nil || values["newton"] != nil {
+	if listener == nil || values["newton"] != nil || isBrief(name, values) {
 		return c.guarded(f)
 	}
 	return c.relayed(f)

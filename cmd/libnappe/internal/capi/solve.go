@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/nappe-solver/nappe"
 )
@@ -47,6 +48,22 @@ type keptSolver struct {
 	busy sync.Mutex
 	channel
 	solver *nappe.Solver
+	// brief says that the last solve took under briefSolve.
+	brief atomic.Bool
+}
+
+// briefSolve is so far under the poll interval that even the iteration limit is reached unnoticed.
+const briefSolve = 5 * time.Millisecond
+
+// isBrief reports whether a call needs no polls. It then stays on the caller's
+// thread, as handing it to another takes as long as a small solve.
+func isBrief(name string, values Values) bool {
+	handle, _ := values["solver"].([]int64)
+	if len(handle) != 1 {
+		return false
+	}
+	found, ok := handles.solvers.Load(int(handle[0]))
+	return ok && (name == "solver.free" || found.(*keptSolver).brief.Load())
 }
 
 // handles is the only state that outlives a call: C cannot hold a Go pointer.
@@ -112,6 +129,7 @@ func solveAgain(c *call) (Values, error) {
 			return nil, err
 		}
 		// Another call may reuse the solver's memory before the results are copied out.
+		k.brief.Store(r.Elapsed < briefSolve)
 		own := *r
 		own.Point = nappe.Point{X: slices.Clone(r.X), Y: slices.Clone(r.Y), Z: slices.Clone(r.Z), S: slices.Clone(r.S)}
 		return resultValues(&own), nil

@@ -47,6 +47,9 @@ func Explicit(e *dense.Engine, p Problem) (*Input, error) {
 	if d.A, err = p.shapeOfA().explicit(p.A); err != nil {
 		return nil, err
 	}
+	if err := e.Err(); err != nil {
+		return nil, err
+	}
 	if finite.Dropped() {
 		d.G = selectRows(d.G, finite.place, len(d.H))
 	}

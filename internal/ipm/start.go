@@ -96,7 +96,8 @@ const (
 	overshoot = 1.5
 	// startStiffness regularises the first solve heavily: it goes unrefined, and need not be accurate.
 	startStiffness = 1e3
-	//	leastShift = 1
+	// leastShift keeps a vector that is zero, or on the boundary, inside.
+	leastShift = 1
 	// balanceShift is Mehrotra's: it adds half the mean product to each one.
 	balanceShift = 0.5
 	// Without the embedding, s and z must start larger than a solution, by these

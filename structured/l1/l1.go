@@ -70,7 +70,8 @@ func Solve(ctx context.Context, p *Problem, o *nappe.Options) (result *Result, e
 	if err != nil {
 		return nil, err
 	}
-	f.Options.Newton = newNewton(program)
+	newton := newNewton(program)
+	f.Options.Newton, f.Options.Start = newton, program.start(ctx, newton.CostRatio())
 	r, err := regression.Solved(nappe.Solve(ctx, program.problem(), f.Options))
 	if err != nil {
 		return nil, err

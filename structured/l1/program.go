@@ -23,6 +23,8 @@ type program struct {
 	// means the same whatever the units of the features.
 	units         []float64
 	magnification float64
+	// steepest is the largest slope of a term.
+	steepest float64
 
 	perRow, perColumn []float64
 }
@@ -51,9 +53,9 @@ func newProgram(f *regression.Fit, given *Problem) (p *program, err error) {
 	if err := regression.CheckSquares(p.units); err != nil {
 		return nil, err
 	}
-	steepest := f.X.Max(max(kernel.MaxAbs(p.terms.Rise), kernel.MaxAbs(p.terms.Fall)))
+	p.steepest = f.X.Max(max(kernel.MaxAbs(p.terms.Rise), kernel.MaxAbs(p.terms.Fall)))
 	for j, square := range p.units {
-		if p.units[j] = 1 / (steepest * math.Sqrt(square)); math.IsInf(p.units[j], 1) {
+		if p.units[j] = 1 / (p.steepest * math.Sqrt(square)); math.IsInf(p.units[j], 1) {
 			p.units[j] = 0
 		}
 	}

@@ -90,7 +90,7 @@ func Path(ctx context.Context, p *Problem, lambdas []float64, o *nappe.Options) 
 }
 
 func (p *program) follow(ctx context.Context, solver *nappe.Solver, lambdas []float64) (results []*Result, err error) {
-	var start *nappe.Point
+	start := p.coldStart(ctx)
 	for k, lambda := range lambdas {
 		if k > 0 {
 			p.setLambda(lambda)

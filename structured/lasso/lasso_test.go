@@ -137,7 +137,7 @@ func TestPathSavesIterations(t *testing.T) {
 	}
 }
 
-func TestNegligibleColumnsAreLeftOut(t *testing.T) {
+func TestSettledColumnsAreLeftOut(t *testing.T) {
 	in := fittest.New(4, 300, 900)
 	p := &Problem{X: in.X, D: in.D, Lambda: 100}
 	f, _ := read(p, []float64{p.Lambda}, nil)
@@ -149,7 +149,7 @@ func TestNegligibleColumnsAreLeftOut(t *testing.T) {
 		if err != nil || r.Status != nappe.Optimal {
 			t.Fatal(r.Status, err)
 		}
-		if w, ok := side.(*wide); ok && floats.Count(func(v float64) bool { return v == 0 }, w.weights) < 600 {
+		if w, ok := side.(*wide); ok && floats.Count(func(v float64) bool { return v == 0 }, w.lagged.change) < 600 {
 			t.Error("the last factorisation kept most columns")
 		}
 		objectives[r.NewtonSolver] = r.Objective

@@ -15,6 +15,7 @@ type side interface {
 	// apply sets dst = H·u.
 	apply(dst, u []float64)
 	// factor prepares for systems in H + Diag(diagonal), and reports whether they need no refinement.
+	// It may move entries of the diagonal a little, to save flops.
 	factor(diagonal []float64) (accurate bool)
 	// solve replaces each row of v by its solution.
 	solve(v dense.Mat)
@@ -45,10 +46,11 @@ func chooseSide(e *dense.Engine, z *design, penalized bool) (side, error) {
 // newton reduces the Newton equations to H plus a diagonal.
 type newton struct {
 	side
-	program   *program
-	curvature []float64
-	accurate  bool
-	reduced   dense.Buffer
+	program *program
+	// used is the curvature that the factor has.
+	curvature, used []float64
+	accurate        bool
+	reduced         dense.Buffer
 }
 
 func (p *program) newton() *newton {
@@ -61,7 +63,13 @@ func (s *newton) Refines() bool { return s.accurate }
 // Factor implements kkt.Solver.
 func (s *newton) Factor(ctx context.Context, w cone.Scaling) error {
 	s.program.terms.Scale(s.curvature, w.Diagonal(0))
-	s.accurate = s.factor(s.curvature)
+	s.used = append(s.used[:0], s.curvature...)
+	s.accurate = s.factor(s.used)
+	for j, exact := range s.curvature {
+		if s.used[j] != exact {
+			s.program.terms.Bend(j, s.used[j]/exact)
+		}
+	}
 	return ctx.Err()
 }
 

@@ -1,8 +1,6 @@
 package lasso
 
 import (
-	"slices"
-
 	"github.com/nappe-solver/nappe/internal/dense"
 	"github.com/nappe-solver/nappe/internal/kernel"
 	"github.com/nappe-solver/nappe/internal/samples"
@@ -10,9 +8,6 @@ import (
 )
 
 const (
-	// negligible bounds the trace of the terms left out of I + ZD⁻¹Z', and so
-	// the relative error that leaving them out gives a solve.
-	negligible = 1e-3
 	// leastDiagonal bounds D from below, as a share of H's unit diagonal. The
 	// formula loses as many digits as D⁻¹ has, and refinement makes up for the bound.
 	leastDiagonal = 1e-11
@@ -26,10 +21,11 @@ const (
 type wide struct {
 	*design
 	engine *dense.Engine
-	// inverse is D⁻¹, and weights is scratch of its length.
-	inverse, weights []float64
-	upper            dense.Mat
-	rows, columns    dense.Buffer
+	// inverse is D⁻¹.
+	inverse       []float64
+	lagged        *lagged
+	upper         dense.Mat
+	rows, columns dense.Buffer
 }
 
 func newWide(e *dense.Engine, z *design) *wide {
@@ -40,7 +36,7 @@ func newWide(e *dense.Engine, z *design) *wide {
 			z = &design{x: x, means: make([]float64, n), units: z.units, ridge: z.ridge}
 		}
 	}
-	return &wide{design: z, engine: e, inverse: make([]float64, n), weights: make([]float64, n), upper: dense.NewMat(m, m)}
+	return &wide{lagged: newLagged(m, n), design: z, engine: e, inverse: make([]float64, n), upper: dense.NewMat(m, m)}
 }
 
 // Name implements kkt.Named.
@@ -62,35 +58,16 @@ func (w *wide) factor(diagonal []float64) bool {
 	for j, entry := range diagonal {
 		w.inverse[j] = 1 / max(entry+w.ridge[j], leastDiagonal)
 	}
-	thinned := w.thin()
-	w.outer(w.engine, w.upper, w.weights)
+	w.lagged.update(w.engine, w.upper, w.design, w.inverse)
+	for j, inverse := range w.lagged.held {
+		if inverse != w.inverse[j] {
+			w.inverse[j], diagonal[j] = inverse, 1/inverse-w.ridge[j]
+		}
+	}
 	for i := range w.upper.Rows {
 		w.upper.Row(i)[i]++
 	}
-	return spd.FactorAccurately(w.engine, w.upper) && !thinned && kernel.MaxAbs(w.inverse) <= 1/soundDiagonal
-}
-
-// thin sets the weights to D⁻¹ with zeros for the least entries, and reports
-// whether there were enough of those to repay a refinement.
-func (w *wide) thin() bool {
-	copy(w.weights, w.inverse)
-	slices.Sort(w.weights)
-	count, trace := 0, 0.0
-	for ; count < len(w.weights)-1 && trace+w.weights[count] <= negligible; count++ {
-		trace += w.weights[count]
-	}
-	least := w.weights[count]
-	copy(w.weights, w.inverse)
-	// A refinement reads X six times.
-	if count*w.upper.Rows < 6*spd.FlopsPerRead*len(w.weights) {
-		return false
-	}
-	for j, weight := range w.weights {
-		if weight < least {
-			w.weights[j] = 0
-		}
-	}
-	return true
+	return spd.FactorAccurately(w.engine, w.upper) && kernel.MaxAbs(w.inverse) <= 1/soundDiagonal
 }
 
 func (w *wide) solve(v dense.Mat) {

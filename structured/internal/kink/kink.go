@@ -7,12 +7,16 @@
 // equations. A vector of the inequalities has those with p first.
 package kink
 
+import "math"
+
 // Terms holds the slopes, which are not negative, and the latest scaling.
 type Terms struct {
 	// Rise is p and Fall is q.
 	Rise, Fall []float64
 	// a and b scale the two inequalities of a term.
 	a, b []float64
+	// shrink is W over the scaling in a and b, which differ once a term is bent.
+	shrink []float64
 }
 
 func (t *Terms) split(z []float64) (rising, falling []float64) {
@@ -46,11 +50,20 @@ func (t *Terms) ApplyAdjoint(r, v, z []float64) {
 // Scale takes the diagonal of W, and sets curvature to the coefficient that
 // the elimination leaves on each Δrᵢ: (p + q)²/(a² + b²).
 func (t *Terms) Scale(curvature, diagonal []float64) {
-	t.a, t.b = t.split(diagonal)
+	a, b := t.split(diagonal)
+	t.a, t.b, t.shrink = append(t.a[:0], a...), append(t.b[:0], b...), t.shrink[:0]
 	for i, a := range t.a {
+		t.shrink = append(t.shrink, 1)
 		jump := t.Rise[i] + t.Fall[i]
 		curvature[i] = jump * jump / (a*a + t.b[i]*t.b[i])
 	}
+}
+
+// Bend changes the scaling of term i so that its curvature is multiplied by ratio.
+func (t *Terms) Bend(i int, ratio float64) {
+	t.shrink[i] = math.Sqrt(ratio)
+	t.a[i] /= t.shrink[i]
+	t.b[i] /= t.shrink[i]
 }
 
 // Eliminate sets dst to what the right sides v and z add to the right side of r.
@@ -58,7 +71,7 @@ func (t *Terms) Eliminate(dst, v, z []float64) {
 	rising, falling := t.split(z)
 	for i, a := range t.a {
 		b, p, q := t.b[i], t.Rise[i], t.Fall[i]
-		dst[i] = ((p+q)*(a*rising[i]-b*falling[i]) + (p*b*b-q*a*a)*v[i]) / (a*a + b*b)
+		dst[i] = ((p+q)*t.shrink[i]*(a*rising[i]-b*falling[i]) + (p*b*b-q*a*a)*v[i]) / (a*a + b*b)
 	}
 }
 
@@ -67,11 +80,11 @@ func (t *Terms) Eliminate(dst, v, z []float64) {
 func (t *Terms) Recover(v, z, r []float64) {
 	rising, falling := t.split(z)
 	for i, a := range t.a {
-		b := t.b[i]
+		b, shrink := t.b[i], t.shrink[i]
 		weight := 1 / (a*a + b*b)
-		up, down := t.Rise[i]*r[i]-a*rising[i], -t.Fall[i]*r[i]-b*falling[i]
-		rising[i] = a * weight * (up - down - b*b*v[i])
-		falling[i] = b * weight * (down - up - a*a*v[i])
+		up, down := t.Rise[i]*r[i]-shrink*a*rising[i], -t.Fall[i]*r[i]-shrink*b*falling[i]
+		rising[i] = shrink * a * weight * (up - down - b*b*v[i])
+		falling[i] = shrink * b * weight * (down - up - a*a*v[i])
 		v[i] = weight * (b*b*up + a*a*(down+b*b*v[i]))
 	}
 }

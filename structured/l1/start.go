@@ -1,0 +1,36 @@
+package l1
+
+import (
+	"context"
+
+	"github.com/nappe-solver/nappe"
+	"github.com/nappe-solver/nappe/internal/kernel"
+	"github.com/nappe-solver/nappe/internal/samples"
+	"github.com/nappe-solver/nappe/structured/internal/kink"
+)
+
+// start returns a point some way along the central path, or nil for the loop's own start.
+func (p *program) start(ctx context.Context, costRatio float64) *nappe.Point {
+	offsets := make([]float64, len(p.D))
+	kernel.Axpy(-1, p.D, offsets)
+	// Every column of the scaled design has the length 1/steepest.
+	perCurvature := 1 / (p.steepest * p.steepest * float64(samples.TotalRows(p.X)))
+	objective := kink.Objective{
+		Terms: &p.terms, Group: p.X, C: make([]float64, len(p.units)), B: offsets, Value: p.Total(p.terms.Value(offsets)),
+		A: func(dst, u []float64) {
+			p.predict(p.Watched, u)
+			copy(dst, p.perRow)
+		},
+		Adjoint: func(dst, slopes []float64) {
+			p.design.MulTransposed(p.Watched, samples.Row(dst), samples.Row(slopes))
+			kernel.Mul(dst, dst, p.units)
+		},
+		Diagonal: func(dst, curvature []float64) {
+			entry := perCurvature * p.Total(samples.Sum(curvature))
+			for j := range dst {
+				dst[j] = entry
+			}
+		},
+	}
+	return objective.Approach(ctx, costRatio)
+}

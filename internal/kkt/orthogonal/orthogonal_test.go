@@ -47,7 +47,7 @@ func TestTakesOverFromASolverThatFails(t *testing.T) {
 	for seed := range 100 {
 		in, e, asked := instance(seed), dense.NewEngine(1), 0
 		judge := &until{form: in.Form()}
-		loop := ipm.New(e, judge.form, &failing{New(e, &in.Data), 2})
+		loop := ipm.New(e, judge.form, &failing{New(e, &in.Data), 1})
 		loop.FallBackOn(func() kkt.Solver { asked++; return New(e, &in.Data) }, seed%4 < 2)
 		if err := loop.Run(t.Context(), nil, judge); err != nil || !judge.solved || asked != 1 {
 			t.Errorf("seed %d: error %v, solved %v, %d fall-backs", seed, err, judge.solved, asked)

@@ -27,9 +27,7 @@ type attempt struct {
 	// rewrites are in the order of their application.
 	rewrites []problem.Rewrite
 	approach
-	// reduced is set if the optional rewrites changed the problem.
-	reduced bool
-	plan    structure.Plan
+	plan structure.Plan
 	// scaling is the last rewrite, or nil under a user's Newton solver.
 	scaling    *equilibrate.Scaling
 	form       *problem.Form
@@ -100,7 +98,7 @@ func (s *session) builtInSolver(ctx context.Context, a *attempt) (kkt.Solver, er
 	}
 	a.form, a.fallback = structure.Form(d, a.plan), s.lastResort(d, a.plan)
 	if general := structure.Fallback(a.plan); general != nil {
-		a.reduced, a.fallback = true, lastResort{dear: true, solver: sync.OnceValue(func() kkt.Solver {
+		a.fallback = lastResort{dear: true, solver: sync.OnceValue(func() kkt.Solver {
 			s.logf("Changing to the general solver for accuracy.\n")
 			return general()
 		})}
@@ -167,16 +165,16 @@ func (s *session) rewrite(ctx context.Context, a *attempt) (*problem.Data, error
 	}
 	if s.detects() {
 		if l := lowrank.Lift(d, s.input.Factor); l != nil {
-			d, a.reduced, a.rewrites, a.newtonName = l.Data, true, append(a.rewrites, l), "low-rank P, "
+			d, a.rewrites, a.newtonName = l.Data, append(a.rewrites, l), "low-rank P, "
 			s.logSize("Factored P:", d)
 		}
 		if m := twosided.MergeSlack(d); m != nil {
-			d, a.reduced, a.rewrites = m.Data, true, append(a.rewrites, m)
+			d, a.rewrites = m.Data, append(a.rewrites, m)
 		}
 	}
 	if a.presolved && !s.NoPresolve && ctx.Err() == nil {
 		if r := presolve.Reduce(d); r != nil {
-			d, a.reduced, a.rewrites = r.Data, true, append(a.rewrites, r)
+			d, a.rewrites = r.Data, append(a.rewrites, r)
 			s.logSize("Presolved:", d)
 		}
 	}
@@ -184,7 +182,7 @@ func (s *session) rewrite(ctx context.Context, a *attempt) (*problem.Data, error
 	if x == nil || err != nil {
 		return d, err
 	}
-	if a.reduced, a.rewrites = a.reduced || x.Split, append(a.rewrites, x); x.Split {
+	if a.rewrites = append(a.rewrites, x); x.Split {
 		s.logSize("Decomposed:", x.Data)
 	}
 	return x.Data, nil

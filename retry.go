@@ -20,11 +20,11 @@ func (s *session) retry(ctx context.Context, first *attempt) error {
 			return err
 		}
 	}
-	if s.status != "" || !otherStart && (s.Newton != nil || first.presolved && !first.reduced) {
+	if s.status != "" || s.Newton != nil && !otherStart {
 		return nil
 	}
 	a, err := s.prepare(ctx, approach{presolved: !first.presolved}, nil)
-	if err != nil || !otherStart && a.reduced == first.reduced {
+	if err != nil {
 		return nil
 	}
 	s.logf("Stalled; starting again.\n")

@@ -141,8 +141,8 @@ func newFactor(rows, cols int) factor {
 const (
 	// rankFloor is the appended diagonal, as a share of its row's length.
 	rankFloor = 1e-14
-	// leastTerm is the regularisation at which rounding alone moves the iterate by a hundredth of its size.
-	leastTerm = 1e-14
+	// leastTerm is the regularisation at which rounding alone moves the iterate by a ten-thousandth of its size.
+	leastTerm = 1e-12
 	// gramShift, times the order, lets a Gram matrix with a unit diagonal be factored despite rounding.
 	gramShift = 1e-15
 	// wellPivoted is the least pivot of such a matrix after which one more pass leaves only rounding.

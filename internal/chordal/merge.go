@@ -62,11 +62,13 @@ func (t *cliqueTree) cost(c cut) (total float64) {
 		left := overlap + min(t.shared, p*(p+1)/2)
 		m := variables + left
 		if p > 1 {
-			total += callTime + p*p*(squareTime+cubeTime*p) + pairTime*m*m + factorTime*(m*m*m-left*left*left)
+			total += callTime + p*p*(squareTime+cubeTime*p) + pairTime*m*m + factorTime*(cube(m)-cube(left))
 		}
 	}
-	return total + factorTime*math.Pow(t.shared, 3)
+	return total + factorTime*cube(t.shared)
 }
+
+func cube(v float64) float64 { return v * v * v }
 
 // bestCut searches a geometric grid of rules.
 func (t *cliqueTree) bestCut() (best cut, least float64) {
@@ -78,7 +80,7 @@ func (t *cliqueTree) bestCut() (best cut, least float64) {
 	}
 	least = t.cost(best)
 	limit := worthwhile * least
-	for width := 1.0; width < widthStep*float64(widest) && factorTime*math.Pow(width*width/2, 3) < least; width = math.Ceil(width * widthStep) {
+	for width := 1.0; width < widthStep*float64(widest) && factorTime*cube(width*width/2) < least; width = math.Ceil(width * widthStep) {
 		for ratio := 0.5; ratio < largestRatio; ratio *= ratioStep {
 			if cost := t.cost(cut{width, ratio}); cost < min(least, limit) {
 				best, least = cut{width, ratio}, cost

@@ -72,13 +72,13 @@ func (p *Product) CopyFlat(dst, src []float64) {
 }
 
 func (p *Product) setViews(s, z []float64) {
-	for _, view := range [...][]float64{p.Views.S, p.Views.Z, p.Own, p.Paired} {
+	for _, view := range [...][]float64{p.S, p.Z, p.Own, p.Paired} {
 		copy(view, p.Lambda)
 	}
 	p.eachFlat(func(c *psdCone, rows span) {
 		leading, other := byLead(c, rows.of(s), rows.of(z))
-		copy(rows.of(p.Views.S), rows.of(s))
-		copy(rows.of(p.Views.Z), rows.of(z))
+		copy(rows.of(p.S), rows.of(s))
+		copy(rows.of(p.Z), rows.of(z))
 		copy(rows.of(p.Own), other)
 		copy(rows.of(p.Paired), leading)
 	})

@@ -27,7 +27,7 @@ func suitsPanel(node, source *supernode, u update, lo, hi int32) bool {
 func (w *worker) addToPanel(e *dense.Engine, node, source *supernode, u update, lo, hi int32) {
 	rows, l := w.rowsOf(source), source.matrix(w.values)
 	for k, d := range w.d[source.first:][:source.width] {
-		plain := w.panel.plain.Mat(panelDepth, int(node.height-lo)).Row(w.depth)
+		plain := w.plain.Mat(panelDepth, int(node.height-lo)).Row(w.depth)
 		scaled, column := w.panel.scaled.Mat(panelDepth, int(hi-lo)).Row(w.depth), l.Row(k)
 		clear(plain)
 		clear(scaled)
@@ -48,7 +48,7 @@ func (w *worker) addToPanel(e *dense.Engine, node, source *supernode, u update, 
 func (w *worker) flushPanel(e *dense.Engine, node *supernode, lo, hi int32) {
 	if columns, rows := int(hi-lo), int(node.height-lo); w.depth > 0 {
 		target := node.matrix(w.values).View(int(lo), int(lo), columns, rows)
-		e.GemmUpper(dense.Transposed, dense.NoTrans, -1, dense.MatOf(w.depth, columns, w.panel.scaled), dense.MatOf(w.depth, rows, w.panel.plain), 1, target)
+		e.GemmUpper(dense.Transposed, dense.NoTrans, -1, dense.MatOf(w.depth, columns, w.panel.scaled), dense.MatOf(w.depth, rows, w.plain), 1, target)
 		w.depth = 0
 	}
 }

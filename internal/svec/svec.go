@@ -58,4 +58,3 @@ func Entry(order, at int) (i, j int) {
 	column := int((math.Sqrt(8*float64(back)+1) - 1) / 2)
 	return order - 1 - (back - Len(column)), order - 1 - column
 }
-

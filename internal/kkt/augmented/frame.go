@@ -147,7 +147,7 @@ func (l *layout) connect(f *frame, partners []int32) {
 
 // scale sets the frame's edges, and the sizes of its diagonal entries.
 func (f *frame) scale(w cone.Scaling, work *rotationWork, edges, diagonal []float64) {
-	f.rotation.set(w, f.cone, f.kind, work)
+	f.set(w, f.cone, f.kind, work)
 	mix := f.rowMix
 	if f.owned != nil {
 		mix = f.t

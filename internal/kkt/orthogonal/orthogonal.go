@@ -24,8 +24,8 @@ type Solver struct {
 	// a is A, and root is K', or empty.
 	a, root               dense.Mat
 	variables, equalities factor
-	primal, dual float64
-	side []float64
+	primal, dual          float64
+	side                  []float64
 }
 
 // Cost estimates the nanoseconds of an iteration, and Bytes the memory.

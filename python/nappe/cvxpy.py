@@ -19,7 +19,6 @@ except ImportError as error:
     raise ImportError("nappe.cvxpy needs CVXPY 1.9 or later") from error
 
 from . import cones
-from ._arrays import Vector
 from ._bounds import Bounds
 from ._solve import Result, Solver, solve
 

@@ -2,6 +2,7 @@ package conic
 
 import (
 	"math"
+	"slices"
 
 	"github.com/nappe-solver/nappe/cone"
 )
@@ -148,7 +149,8 @@ func (alpha power) shadow(v, rows, u []float64) []float64 {
 	n, dim := len(alpha), len(u)
 	phi, radius := alpha.mean(u, false), alpha.tailNorm(u)
 	psi := (phi - radius) * (phi + radius)
-	rows = append(rows[:0], make([]float64, (2+dim+n)*dim)...)
+	rows = slices.Grow(rows[:0], (2+dim+n)*dim)[:(2+dim+n)*dim]
+	clear(rows)
 	row := func(i int) []float64 { return rows[i*dim : (i+1)*dim] }
 	for i, a := range alpha {
 		v[i] = (2*a*phi*phi/psi + 1 - a) / u[i]

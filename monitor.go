@@ -12,6 +12,8 @@ const (
 	// residualLeeway is how far above the tolerance the loop's own residuals
 	// may be when the full check is tried, as only that knows their rounding.
 	residualLeeway = 1e3
+	// nearlyDone, times the tolerance, is what two steps cover at the end of a solve.
+	nearlyDone = 100
 	// rayEffect bounds what a certificate's residual may be worth at the
 	// iterate's other half, as a share of its slope. If that half is nearly
 	// feasible the share is at least 1, so a false certificate cannot pass.
@@ -66,7 +68,7 @@ func (m *monitor) reset() {
 func (m *monitor) Done(it *ipm.Iterate) bool {
 	m.iterations = m.first + it.Count
 	measures := m.judgeSolution(it)
-	it.GapIsClosed = measures.Gap <= m.Tolerance
+	it.GapIsClosed, it.NearlyDone = measures.Gap <= m.Tolerance, measures.Worst() <= nearlyDone*m.Tolerance
 	infeasibility, unboundedness := math.Inf(1), math.Inf(1)
 	if m.status == "" {
 		infeasibility = m.judgeInfeasibility(it, measures.PrimalResidual)

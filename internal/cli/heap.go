@@ -2,19 +2,17 @@ package cli
 
 import (
 	"os"
+	"runtime"
 	"runtime/debug"
 )
 
-// smallHeap is the memory under which collecting garbage costs a solve more than it saves.
-const smallHeap = 48 << 20
-
-// ballast is never touched, so it takes no memory, but the collector counts it as live.
-var ballast []byte
+// firstGrowth, in percent of the runtime's first 4 MB, lets the heap reach 96 MB
+// before the first collection. Up to there, collecting costs a solve more than it saves.
+const firstGrowth = 2400
 
 // prepareHeap spares a short run its collections, unless GOGC or GOMEMLIMIT is set.
 func prepareHeap() {
-	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" && ballast == nil {
-		defer debug.SetGCPercent(debug.SetGCPercent(-1))
-		ballast = make([]byte, smallHeap)
+	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {
+		runtime.AddCleanup(new([2]*int), func(usual int) { debug.SetGCPercent(usual) }, debug.SetGCPercent(firstGrowth))
 	}
 }

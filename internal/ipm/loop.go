@@ -32,8 +32,9 @@ type Iterate struct {
 	// Count is the number of steps taken, and Step the length of the last.
 	Count int
 	Step  float64
-	// GapIsClosed is for the judge to set: only the residuals are still too large.
-	GapIsClosed bool
+	// The judge sets GapIsClosed if only the residuals are still too large, and
+	// NearlyDone if an accurate step or two would end the solve.
+	GapIsClosed, NearlyDone bool
 }
 
 // Judge looks at each iterate and says when to stop.
@@ -135,6 +136,9 @@ func (l *Loop) Run(ctx context.Context, guess *problem.Point, judge Judge) error
 		if judge.Done(&l.Iterate) {
 			return nil
 		}
+		if l.wastesFallback() {
+			return ErrStalled
+		}
 		if l.doubtful() {
 			l.embed()
 		}
@@ -159,8 +163,11 @@ func (l *Loop) recover() bool {
 		l.refiner.wary = false
 		return true
 	}
-	return l.newton.recover(l.rules.eager)
+	return l.newton.recover(l.isEager(), !l.rules.eager)
 }
+
+// isEager reports whether a dear fall-back is worth trying at once.
+func (l *Loop) isEager() bool { return l.rules.eager && l.NearlyDone }
 
 // advance takes one step, or leaves the iterate as it was.
 func (l *Loop) advance(ctx context.Context) error {

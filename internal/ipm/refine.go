@@ -104,7 +104,7 @@ func (l *Loop) verdict() error {
 	limit := hopelessError
 	if l.cones.IsFlat() || l.newton.canFallBack() && !l.newton.dear {
 		limit = failedError
-	} else if l.rules.eager && l.newton.canFallBack() {
+	} else if l.isEager() && l.newton.canFallBack() {
 		limit = harmfulError
 	}
 	if !(l.refiner.last < limit) {

@@ -13,7 +13,7 @@ type rules struct {
 	separateSteps bool
 	// plain starts without the embedding, from far inside the cones.
 	plain bool
-	// eager turns to a dear fall-back before it tries more regularisation.
+	// eager turns to a dear fall-back before it tries more regularisation, but only near the end.
 	eager bool
 	// correctors is the most correctors after Mehrotra's, and aim sets the target of one.
 	correctors int

@@ -99,10 +99,10 @@ func (s *seam) reset() { s.Solver, s.stiffness, s.fell = s.first, 1, false }
 func (s *seam) canFallBack() bool { return s.fallback != nil && !s.fell }
 
 // recover changes to the more accurate solver or raises the regularisation, and reports whether it could.
-func (s *seam) recover(eager bool) bool {
+func (s *seam) recover(dearNow, dearAtLast bool) bool {
 	_, adjustable := s.Solver.(regularized)
 	switch canStiffen := adjustable && s.stiffness < maxStiffness; {
-	case s.canFallBack() && (eager || !s.dear || !canStiffen):
+	case s.canFallBack() && (!s.dear || dearNow || (dearAtLast || !adjustable) && !canStiffen):
 		s.Solver, s.stiffness, s.fell = s.fallback(), 1, true
 	case canStiffen:
 		s.stiffness *= stiffening

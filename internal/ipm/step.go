@@ -47,6 +47,12 @@ func (l *Loop) took(step, reach float64) {
 // doubtful reports a sign that there may be no solution: a short step, or objectives that have crossed.
 func (l *Loop) doubtful() bool { return l.Count > 0 && (l.Step < plainStep || l.Dual > l.Primal) }
 
+// wastesFallback reports a short step by a dear solver, which shows that accuracy was not what the loop lacked.
+func (l *Loop) wastesFallback() bool {
+	const fullEnough = 0.7
+	return l.rules.eager && l.newton.fell && l.newton.dear && l.Step < fullEnough
+}
+
 // embed frees τ, and reports whether it was fixed.
 func (l *Loop) embed() bool {
 	if !l.plain {

@@ -99,6 +99,7 @@ func (f *fit) run(cmd *cobra.Command, paths []string) error {
 		return err
 	}
 	defer data.Close()
+	defer keepHeapTight()()
 	printNotes(cmd, data)
 	model, err := f.newModel(data, options)
 	if err != nil {

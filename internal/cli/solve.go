@@ -58,12 +58,12 @@ func (f *solveFlags) run(cmd *cobra.Command, path string) error {
 	if err := checkOutputs([]string{path}, f.solution, f.report); err != nil {
 		return err
 	}
-	prepareHeap()
 	began := time.Now()
 	file, err := f.file.read(cmd, path)
 	if err != nil {
 		return err
 	}
+	delayFirstCollection()
 	page := report.Report{Title: path, Problem: file.Problem, ReadTime: time.Since(began)}
 	options.Callback = func(p nappe.Progress) bool {
 		page.History = append(page.History, p)

@@ -125,7 +125,8 @@ def _encode(value: Any) -> tuple[int, np.ndarray]:
         return _TEXT, np.frombuffer(value.encode(errors="surrogateescape"), np.uint8)
     array = np.asarray(value)
     kind, dtype = (_DOUBLES, np.float64) if array.dtype.kind == "f" else (_INTEGERS, np.int64)
-    return kind, np.require(array, dtype, ["C", "A"])
+    array = np.ascontiguousarray(array, dtype)
+    return kind, array if array.flags.aligned else array.copy()
 
 
 def _decode(source: _List) -> Values:

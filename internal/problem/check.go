@@ -54,13 +54,14 @@ type Checker struct {
 	// size holds the sum of the sizes of the terms in each residual.
 	size  Point
 	cones conic.Membership
-	// signed and image are scratch for probing an operator.
-	signed, image dense.Buffer
+	// perVariable and perRow are scratch for probing an operator.
+	perVariable, perRow dense.Buffer
 }
 
 // NewChecker returns a Checker of f, whose h must be finite.
 func NewChecker(e *dense.Engine, f *Form) *Checker {
-	return &Checker{form: f, engine: e, r: f.NewResiduals(), size: f.NewPoint()}
+	size := Point{X: make([]float64, len(f.C)), Y: make([]float64, len(f.B)), Z: make([]float64, len(f.H))}
+	return &Checker{form: f, engine: e, r: f.NewResiduals(), size: size}
 }
 
 // Measure measures p. The residual of a certificate is the larger of two

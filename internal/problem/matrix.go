@@ -104,8 +104,9 @@ func (m *matrix) ApplyAdjoint(dst, y []float64) {
 func (c *Checker) addSizes(op linalg.Operator, rowSize, x, mx, colSize, y, my []float64) {
 	m, explicit := op.(*matrix)
 	if !explicit {
-		c.addProbed(op.Apply, rowSize, x, mx)
-		c.addProbed(op.ApplyAdjoint, colSize, y, my)
+		perVariable, perRow := c.perVariable.Vector(len(x)), c.perRow.Vector(len(y))
+		addProbed(op.Apply, rowSize, x, mx, perVariable, perRow)
+		addProbed(op.ApplyAdjoint, colSize, y, my, perRow, perVariable)
 		return
 	}
 	for j, xj := range x {
@@ -117,8 +118,7 @@ func (c *Checker) addSizes(op linalg.Operator, rowSize, x, mx, colSize, y, my []
 	}
 }
 
-func (c *Checker) addProbed(apply func(dst, src []float64), size, v, product []float64) {
-	signed, image := c.signed.Vector(len(v)), c.image.Vector(len(size))
+func addProbed(apply func(dst, src []float64), size, v, product, signed, image []float64) {
 	for i, vi := range v {
 		signed[i] = irregularSign(i) * vi
 	}

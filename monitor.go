@@ -43,16 +43,15 @@ type monitor struct {
 
 	records [5]float64
 	idle    int
-	// work and origin are scratch and zeros, of the loop's sizes.
-	work, origin problem.Point
+	// work is scratch of the loop's sizes, and origin holds zeros once a certificate has needed them.
+	work   problem.Point
+	origin []float64
 }
 
 func newMonitor(s *session, a *attempt) monitor {
-	zeros := make([]float64, max(len(a.form.C), len(a.form.B), len(a.form.H)))
 	return monitor{
 		session: s, attempt: a, candidate: a.form.NewPoint(),
-		work:   problem.Point{X: make([]float64, len(a.form.C)), Y: make([]float64, len(a.form.B)), Z: make([]float64, len(a.form.H))},
-		origin: problem.Point{X: zeros[:len(a.form.C)], Y: zeros[:len(a.form.B)], Z: zeros[:len(a.form.H)], S: zeros[:len(a.form.H)]},
+		work: problem.Point{X: make([]float64, len(a.form.C)), Y: make([]float64, len(a.form.B)), Z: make([]float64, len(a.form.H))},
 	}
 }
 
@@ -149,7 +148,7 @@ func (m *monitor) judgeInfeasibility(it *ipm.Iterate, primalResidual float64) fl
 	e := evidence{slope: -it.Support, residual: f.Largest(m.work.X), otherResidual: primalResidual}
 	if m.isNear(e) {
 		e.effect = f.AbsDot(problem.Variables, m.work.X, it.X)
-		m.offerRay(problem.Point{X: m.origin.X, Y: it.Y, Z: it.Z, S: m.origin.S}, problem.Infeasibility, e)
+		m.offerRay(problem.Point{X: m.zeros(it.X), Y: it.Y, Z: it.Z, S: m.zeros(it.S)}, problem.Infeasibility, e)
 	}
 	return e.residual / e.slope
 }
@@ -164,9 +163,16 @@ func (m *monitor) judgeUnboundedness(it *ipm.Iterate, dualResidual float64) floa
 	e := evidence{slope: -it.Linear, residual: f.Largest(r.Ax, m.work.Z, r.Px), otherResidual: dualResidual}
 	if m.isNear(e) {
 		e.effect = f.AbsDot(problem.Equalities, r.Ax, it.Y) + f.AbsDot(problem.ConeRows, m.work.Z, it.Z)
-		m.offerRay(problem.Point{X: it.X, Y: m.origin.Y, Z: m.origin.Z, S: it.S}, problem.Unboundedness, e)
+		m.offerRay(problem.Point{X: it.X, Y: m.zeros(it.Y), Z: m.zeros(it.Z), S: it.S}, problem.Unboundedness, e)
 	}
 	return e.residual / e.slope
+}
+
+func (m *monitor) zeros(like []float64) []float64 {
+	if len(m.origin) < len(like) {
+		m.origin = make([]float64, len(like))
+	}
+	return m.origin[:len(like)]
 }
 
 func (m *monitor) isNear(e evidence) bool {

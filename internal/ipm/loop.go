@@ -93,7 +93,7 @@ func New(e *dense.Engine, f *problem.Form, solver kkt.Solver) *Loop {
 		trial:          newDirection(n, p, m),
 		scaled:         conic.Direction{Lambda: cones.Lambda, DS: make([]float64, m), DZ: make([]float64, m)},
 		refiner:        newRefiner(f),
-		next:           f.NewPoint(),
+		next:           problem.Point{S: make([]float64, m), Z: make([]float64, m)},
 	}
 	if s, ok := solver.(flattener); ok {
 		l.leads = s.Leads()

@@ -3,6 +3,7 @@ package orthogonal
 import (
 	"context"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/nappe-solver/nappe/cone"
@@ -48,7 +49,9 @@ func TestTakesOverFromASolverThatFails(t *testing.T) {
 		in, e, asked := instance(seed), dense.NewEngine(1), 0
 		judge := &until{form: in.Form()}
 		loop := ipm.New(e, judge.form, &failing{New(e, &in.Data), 1})
-		loop.FallBackOn(func() kkt.Solver { asked++; return New(e, &in.Data) }, seed%4 < 2)
+		// A semidefinite program turns to a dear solver only near its end.
+		dear := !slices.ContainsFunc(in.Cones, func(c cone.Cone) bool { return c.Order() > 0 })
+		loop.FallBackOn(func() kkt.Solver { asked++; return New(e, &in.Data) }, dear)
 		if err := loop.Run(t.Context(), nil, judge); err != nil || !judge.solved || asked != min(1, loop.Count) {
 			t.Errorf("seed %d: error %v, solved %v, %d fall-backs", seed, err, judge.solved, asked)
 		} else if err := in.Check(loop.Point, 1.01e-8); err != nil {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/nappe-solver/nappe/cone"
 	"github.com/nappe-solver/nappe/internal/chordal"
+	"github.com/nappe-solver/nappe/internal/dual"
 	"github.com/nappe-solver/nappe/internal/equilibrate"
 	"github.com/nappe-solver/nappe/internal/ipm"
 	"github.com/nappe-solver/nappe/internal/kkt/orthogonal"
@@ -26,6 +27,8 @@ import (
 type attempt struct {
 	// rewrites are in the order of their application.
 	rewrites []problem.Rewrite
+	// dual is the one among them that trades the problem for its dual, or nil.
+	dual *dual.Problem
 	approach
 	plan structure.Plan
 	// scaling is the last rewrite, or nil under a user's Newton solver.
@@ -127,7 +130,7 @@ func (s *session) lastResort(d *problem.Data, plan structure.Plan) lastResort {
 		iteration += math.Pow(float64(c.Order()), 3)
 	}
 	cost, bytes := orthogonal.Cost(d)
-	if cost > affordable*max(iteration, unnoticed) || bytes > mostBytes {
+	if cost > affordable*max(iteration, unnoticed) || bytes > mostBytes || d.Factored != nil {
 		return lastResort{}
 	}
 	return lastResort{dear: cost > max(cheap*iteration, unnoticed), solver: sync.OnceValue(func() kkt.Solver {
@@ -137,7 +140,9 @@ func (s *session) lastResort(d *problem.Data, plan structure.Plan) lastResort {
 }
 
 // detects reports whether to look for the structure that the rules know. An attempt that follows a stalled one does not.
-func (s *session) detects() bool { return !s.NoStructure && s.Method == Automatic && s.iterations == 0 }
+func (s *session) detects() bool {
+	return !s.NoStructure && s.Method == Automatic && s.iterations == 0 && s.input.Data.Factored == nil
+}
 
 func isOnPattern(c cone.Cone) bool { return c.Pattern() != nil }
 
@@ -163,6 +168,9 @@ func (s *session) rewrite(ctx context.Context, a *attempt) (*problem.Data, error
 		d, back = d.Stripped(a.only)
 		a.rewrites = append(a.rewrites, back)
 	}
+	if d.Factored != nil {
+		return d, nil
+	}
 	if s.detects() {
 		if l := lowrank.Lift(d, s.input.Factor); l != nil {
 			d, a.rewrites, a.newtonName = l.Data, append(a.rewrites, l), "low-rank P, "
@@ -170,6 +178,12 @@ func (s *session) rewrite(ctx context.Context, a *attempt) (*problem.Data, error
 		}
 		if m := twosided.MergeSlack(d); m != nil {
 			d, a.rewrites = m.Data, append(a.rewrites, m)
+		}
+	}
+	if a.presolved && s.detects() {
+		if a.dual = dual.OfMatrixVariables(d); a.dual != nil {
+			d, a.rewrites = a.dual.Data, append(a.rewrites, a.dual)
+			s.logSize("Dual:", d)
 		}
 	}
 	if a.presolved && !s.NoPresolve && ctx.Err() == nil {
@@ -188,12 +202,23 @@ func (s *session) rewrite(ctx context.Context, a *attempt) (*problem.Data, error
 	return x.Data, nil
 }
 
-// restore takes a point of the loop to the user's problem.
-func (a *attempt) restore(p problem.Point, as problem.Meaning) problem.Point {
+// meaning returns what a claim about the loop's problem says of the user's.
+func (a *attempt) meaning(as problem.Meaning) problem.Meaning {
+	if a.dual != nil {
+		return as.Mirrored()
+	}
+	return as
+}
+
+// restore takes a point of the loop to the user's problem, and says what it means there.
+func (a *attempt) restore(p problem.Point, as problem.Meaning) (problem.Point, problem.Meaning) {
 	for _, r := range slices.Backward(a.rewrites) {
+		if r == problem.Rewrite(a.dual) {
+			as = as.Mirrored()
+		}
 		p = r.Restore(p, as)
 	}
-	return p
+	return p, as
 }
 
 // start takes a guess to the loop's problem, in place. Only the scaling has a

@@ -36,6 +36,13 @@ func describe(t *problem.Terms, d *problem.Data) string {
 	parts = append(parts, describeCones(t.Cones)...)
 	if d != nil {
 		parts = append(parts, count(len(d.A.Value)+len(d.G.Value), "entry", "entries"))
+		if d.Factored != nil {
+			vectors := 0
+			for _, b := range d.Factored.Blocks {
+				vectors += len(b.Weights)
+			}
+			parts = append(parts, count(vectors, "term of rank one", "terms of rank one"))
+		}
 		if len(d.P.Value) > 0 {
 			parts = append(parts, fmt.Sprintf("%d in P", len(d.P.Value)))
 		}

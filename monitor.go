@@ -32,7 +32,7 @@ const (
 type monitor struct {
 	*session
 	attempt *attempt
-	// primalScale and dualScale are the user's problem's.
+	// primalScale and dualScale are the user's problem's, for the loop's primal and dual residuals.
 	primalScale, dualScale float64
 	first                  int
 
@@ -56,11 +56,24 @@ func newMonitor(s *session, a *attempt) monitor {
 }
 
 func (m *monitor) reset() {
-	m.primalScale, m.dualScale = m.input.Form.Scales()
+	m.primalScale, m.dualScale = m.mirrored(m.input.Form.Scales())
 	m.first, m.candidateError, m.offered, m.idle = m.iterations, math.Inf(1), true, 0
 	for i := range m.records {
 		m.records[i] = math.Inf(1)
 	}
+}
+
+// mirrored swaps a primal and a dual number if the loop has the dual problem.
+func (m *monitor) mirrored(primal, dual float64) (float64, float64) {
+	if m.attempt.dual != nil {
+		return dual, primal
+	}
+	return primal, dual
+}
+
+func (m *monitor) noteRay(as problem.Meaning, nearness float64) {
+	as = m.attempt.meaning(as)
+	m.rayNearness[as] = min(m.rayNearness[as], nearness)
 }
 
 // Done implements ipm.Judge.
@@ -69,13 +82,14 @@ func (m *monitor) Done(it *ipm.Iterate) bool {
 	measures := m.judgeSolution(it)
 	it.GapIsClosed, it.NearlyDone = measures.Gap <= m.Tolerance, measures.Worst() <= nearlyDone*m.Tolerance
 	infeasibility, unboundedness := math.Inf(1), math.Inf(1)
+	primalResidual, dualResidual := m.mirrored(measures.PrimalResidual, measures.DualResidual)
 	if m.status == "" {
-		infeasibility = m.judgeInfeasibility(it, measures.PrimalResidual)
-		m.rayNearness[problem.Infeasibility] = min(m.rayNearness[problem.Infeasibility], infeasibility)
+		infeasibility = m.judgeInfeasibility(it, primalResidual)
+		m.noteRay(problem.Infeasibility, infeasibility)
 	}
 	if m.status == "" {
-		unboundedness = m.judgeUnboundedness(it, measures.DualResidual)
-		m.rayNearness[problem.Unboundedness] = min(m.rayNearness[problem.Unboundedness], unboundedness)
+		unboundedness = m.judgeUnboundedness(it, dualResidual)
+		m.noteRay(problem.Unboundedness, unboundedness)
 	}
 	m.logIteration(measures, it)
 	proceed := m.Callback == nil || m.Callback(m.progress(measures))
@@ -95,7 +109,7 @@ func (m *monitor) Done(it *ipm.Iterate) bool {
 func (m *monitor) judgeSolution(it *ipm.Iterate) problem.Measures {
 	measures := m.estimate(it)
 	if measures.Gap <= m.Tolerance && measures.Worst() <= residualLeeway*m.Tolerance {
-		measures = m.offer(m.attempt.restore(it.Point, problem.Solution), problem.Solution)
+		measures = m.offer(m.attempt.restore(it.Point, problem.Solution))
 	} else if worst := measures.Worst(); worst < m.candidateError {
 		m.candidate.CopyFrom(it.Point)
 		m.candidateError, m.offered = worst, false
@@ -106,7 +120,7 @@ func (m *monitor) judgeSolution(it *ipm.Iterate) problem.Measures {
 // offerBest checks the best iterate that was too poor to check at the time.
 func (m *monitor) offerBest() {
 	if !m.offered && m.best[problem.Solution].error > m.Tolerance && m.status != PrimalInfeasible && m.status != DualInfeasible {
-		m.offer(m.attempt.restore(m.candidate, problem.Solution), problem.Solution)
+		m.offer(m.attempt.restore(m.candidate, problem.Solution))
 	}
 }
 
@@ -125,10 +139,13 @@ func (m *monitor) estimate(it *ipm.Iterate) problem.Measures {
 		kernel.Div(y, r.Y, scaling.Equalities)
 		kernel.Div(z, r.Z, scaling.ConeRows)
 	}
-	return problem.Measures{
-		Values: it.Values, Gap: it.RelativeGap(m.input.Form.Constant),
-		PrimalResidual: f.Largest(y, z) / m.primalScale, DualResidual: f.Largest(x) / dualScale,
+	measures, constant := problem.Measures{Values: it.Values}, m.input.Form.Constant
+	if m.attempt.dual != nil {
+		measures.Values = it.Mirrored(constant)
 	}
+	measures.Gap = measures.RelativeGap(constant)
+	measures.PrimalResidual, measures.DualResidual = m.mirrored(f.Largest(y, z)/m.primalScale, f.Largest(x)/dualScale)
+	return measures
 }
 
 // evidence is what the loop knows of a ray.
@@ -184,7 +201,7 @@ func (m *monitor) isNear(e evidence) bool {
 // far inside the tolerance is offered too, unless the other half is feasible.
 func (m *monitor) offerRay(ray problem.Point, as problem.Meaning, e evidence) {
 	if e.effect <= rayEffect*e.slope || e.residual <= deepRay*m.Tolerance*e.slope && e.otherResidual > almostTolerance {
-		m.offer(m.attempt.restore(ray, as), as)
+		m.offer(m.attempt.restore(ray, as))
 	}
 }
 

@@ -59,9 +59,11 @@ func (s *session) read(p *Problem) error {
 	if p == nil {
 		return errNilProblem
 	}
-	read := input.Explicit
+	read := input.Compact
 	if s.Newton != nil {
 		read = input.Operators
+	} else if s.NoStructure {
+		read = input.Explicit
 	}
 	in, err := read(s.engine, p.given())
 	if err != nil {

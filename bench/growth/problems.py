@@ -51,10 +51,10 @@ def rank_one(order: int) -> Problem:
     """Minimises c'x subject to I + sum of x_i a_i a_i' being PSD, for `order` dense vectors a_i."""
     vectors = np.random.default_rng(0).standard_normal((order, order)) / np.sqrt(order)
     columns, rows = np.triu_indices(order)
-    g, weights = np.empty((rows.size, order), order="F"), np.where(rows == columns, -1, -np.sqrt(2))
-    for i, a in enumerate(vectors):
-        g[:, i] = weights * a[rows] * a[columns]
-    return {"c": (vectors**2).sum(axis=1), "G": g, "h": (rows == columns).astype(float), "cones": [cones.PSD(order)]}
+    g, weights = np.empty((rows.size, order)), np.where(rows == columns, -1, -np.sqrt(2))
+    for at, (i, j) in enumerate(zip(rows, columns, strict=True)):
+        g[at] = weights[at] * vectors[i] * vectors[j]
+    return {"c": (vectors**2).sum(axis=0), "G": g, "h": (rows == columns).astype(float), "cones": [cones.PSD(order)]}
 
 
 def graph_laplacian(nodes: int, bandwidth: int) -> sp.csr_array:

@@ -65,6 +65,7 @@ func New(d *problem.Data) *Scaling { return find(d, geometricPasses) }
 func ByLargest(d *problem.Data) *Scaling { return find(d, 0) }
 
 func find(d *problem.Data, geometricPasses int) *Scaling {
+	d = d.Outline()
 	ones := func(n int) []float64 { return slices.Repeat([]float64{1}, n) }
 	s := &Scaling{Variables: ones(len(d.C)), Equalities: ones(len(d.B)), ConeRows: ones(len(d.H))}
 	rows, columns, bound := newExtent(max(len(d.B), len(d.H))), newExtent(len(d.C)), findBounds(d)
@@ -178,6 +179,7 @@ func (s *Scaling) Apply(d *problem.Data) *problem.Data {
 	scaleMatrix(scaled.P, d.P, s.Variables, s.Variables)
 	scaleMatrix(scaled.A, d.A, s.Equalities, s.Variables)
 	scaleMatrix(scaled.G, d.G, s.ConeRows, s.Variables)
+	scaled.Factored = d.Factored.Scaled(s.ConeRows, s.Variables)
 	return scaled
 }
 

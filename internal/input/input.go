@@ -31,7 +31,12 @@ type Input struct {
 }
 
 // Explicit checks p and finds the entries of its matrices.
-func Explicit(e *dense.Engine, p Problem) (*Input, error) {
+func Explicit(e *dense.Engine, p Problem) (*Input, error) { return p.read(e, false) }
+
+// Compact does the same, but may hold the matrices of low rank in a PSD cone by their vectors.
+func Compact(e *dense.Engine, p Problem) (*Input, error) { return p.read(e, true) }
+
+func (p *Problem) read(e *dense.Engine, compact bool) (*Input, error) {
 	finite, err := p.checkTerms()
 	if err != nil {
 		return nil, err
@@ -41,7 +46,12 @@ func Explicit(e *dense.Engine, p Problem) (*Input, error) {
 	if d.P, factor, err = p.quadratic(e); err != nil {
 		return nil, err
 	}
-	if d.G, err = p.shapeOfG().explicit(p.G); err != nil {
+	if compact {
+		d.G, d.Factored, err = p.compactG(e, finite)
+	} else {
+		d.G, err = p.shapeOfG().explicit(p.G)
+	}
+	if err != nil {
 		return nil, err
 	}
 	if d.A, err = p.shapeOfA().explicit(p.A); err != nil {
@@ -53,7 +63,16 @@ func Explicit(e *dense.Engine, p Problem) (*Input, error) {
 	if finite.Dropped() {
 		d.G = selectRows(d.G, finite.place, len(d.H))
 	}
-	return &Input{Form: d.Form(), Data: d, Factor: factor, Finite: finite}, nil
+	in := &Input{Form: d.Form(), Data: d, Factor: factor, Finite: finite}
+	if d.Factored != nil {
+		// Answers are checked on G as it was given.
+		g, err := p.shapeOfG().operator(e, p.G)
+		if err != nil {
+			return nil, err
+		}
+		in.Form.G = finite.operator(g)
+	}
+	return in, nil
 }
 
 // Operators checks p as far as that can be done without probing its operators.

@@ -10,7 +10,6 @@ import (
 
 	"github.com/nappe-solver/nappe/internal/dense"
 	"github.com/nappe-solver/nappe/internal/kernel"
-	"github.com/nappe-solver/nappe/internal/machine"
 	"github.com/nappe-solver/nappe/internal/problem"
 	"github.com/nappe-solver/nappe/linalg"
 )
@@ -69,10 +68,12 @@ func (s shape) byColumns(m linalg.Matrix) (*linalg.Sparse, error) {
 	}
 	sparse, err := compress(m)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", s.name, err)
+		return nil, s.named(err)
 	}
 	return sparse, nil
 }
+
+func (s shape) named(err error) error { return fmt.Errorf("%s: %w", s.name, err) }
 
 func (s shape) finiteEntries(sparse *linalg.Sparse) (*linalg.Sparse, error) {
 	for j, suspect := 0, notFinite(kernel.MaxAbs(sparse.Value)); suspect && j < sparse.Cols; j++ {
@@ -106,19 +107,10 @@ func compress(m linalg.Matrix) (*linalg.Sparse, error) {
 		t.Rows, t.Cols = m.Dims()
 		m.DoNonZero(t.Add)
 		return t.Compress()
-	case mat.RawMatrixer:
-		raw := m.RawMatrix()
-		byRow, err := gather(raw.Cols, raw.Rows, func(i int) []float64 { return raw.Data[i*raw.Stride:][:raw.Cols] })
-		if err != nil {
-			return nil, err
-		}
-		return byRow.Transpose(), nil
-	case mat.Matrix:
+	}
+	if column := denseColumns(m); column != nil {
 		rows, cols := m.Dims()
-		column := make([]float64, rows)
-		return gather(rows, cols, func(j int) []float64 { return mat.Col(column, j, m) })
-	case linalg.Operator:
-		return probe(m)
+		return gather(rows, cols, column)
 	}
 	return nil, fmt.Errorf("a %T is neither a gonum matrix, a *linalg.Sparse, a *linalg.Triplets nor a linalg.Operator", m)
 }
@@ -127,40 +119,6 @@ func compress(m linalg.Matrix) (*linalg.Sparse, error) {
 type sparseMatrix interface {
 	mat.Matrix
 	mat.NonZeroDoer
-}
-
-// probe finds an operator's entries from its products with the unit vectors.
-func probe(op linalg.Operator) (*linalg.Sparse, error) {
-	rows, cols := op.Dims()
-	unit, column := make([]float64, cols), make([]float64, rows)
-	return gather(rows, cols, func(j int) []float64 {
-		unit[j] = 1
-		op.Apply(column, unit)
-		unit[j] = 0
-		return column
-	})
-}
-
-// gather builds a sparse matrix from its dense columns.
-func gather(rows, cols int, column func(j int) []float64) (*linalg.Sparse, error) {
-	m := &linalg.Sparse{Rows: rows, Cols: cols, Start: make([]int, 1, cols+1)}
-	for j := range cols {
-		if len(m.Value)+rows > cap(m.Value) {
-			// Expect the rest to be as full as the columns so far.
-			more := rows + min(len(m.Value)/max(j, 1)*(cols-j), 16*len(m.Value))
-			if err := machine.Fit("holding its entries", entryBytes*float64(len(m.Value))); err != nil {
-				return nil, err
-			}
-			m.Index, m.Value = slices.Grow(m.Index, more), slices.Grow(m.Value, more)
-		}
-		for i, v := range column(j) {
-			if v != 0 {
-				m.Index, m.Value = append(m.Index, i), append(m.Value, v)
-			}
-		}
-		m.Start = append(m.Start, len(m.Value))
-	}
-	return m, nil
 }
 
 // selectRows returns the nonzero entries of m with row i moved to place[i], or
@@ -211,7 +169,8 @@ func isSparse(m linalg.Matrix) bool {
 
 func (s shape) denseOperator(e *dense.Engine, m dense.Mat) (linalg.Operator, error) {
 	for i := range m.Rows {
-		if j := slices.IndexFunc(m.Row(i), notFinite); j >= 0 {
+		if notFinite(kernel.MaxAbs(m.Row(i))) {
+			j := slices.IndexFunc(m.Row(i), notFinite)
 			return nil, fmt.Errorf("%s has %v at row %d, column %d", s.name, m.At(i, j), i, j)
 		}
 	}

@@ -27,6 +27,8 @@ type Terms struct {
 // another Data, so nothing changes one that it did not make.
 type Data struct {
 	P, G, A *linalg.Sparse
+	// Factored is the rest of G, or nil. Only the scaling and the general Newton solver know of it.
+	Factored *Factored
 	Terms
 }
 
@@ -39,7 +41,7 @@ type Form struct {
 
 // Form returns the problem as operators.
 func (d *Data) Form() *Form {
-	f := &Form{G: newMatrix(d.G), A: newMatrix(d.A), Terms: d.Terms, Reducer: Local{}}
+	f := &Form{G: d.Factored.plus(newMatrix(d.G)), A: newMatrix(d.A), Terms: d.Terms, Reducer: Local{}}
 	if len(d.P.Value) > 0 {
 		f.P = newMatrix(d.P)
 	}
@@ -92,8 +94,13 @@ const (
 	Unboundedness
 )
 
+// Mirrored returns what the same claim is called in the dual problem.
+func (m Meaning) Mirrored() Meaning {
+	return [...]Meaning{Solution: Solution, Infeasibility: Unboundedness, Unboundedness: Infeasibility}[m]
+}
+
 // Rewrite is a reversible change of a problem. The rewritten problem has the
-// same optimal value, constant included.
+// same optimal value, constant included, unless it is the dual, which has minus that.
 type Rewrite interface {
 	// Restore takes a point of the rewritten problem to one of the problem
 	// before, with the same meaning. It may be called many times. It leaves p

@@ -57,6 +57,14 @@ type Values struct {
 	DualEffect, PrimalEffect float64
 }
 
+// Mirrored turns the values of a dual problem without P into those of the primal, which has the given constant.
+func (v Values) Mirrored(constant float64) Values {
+	return Values{
+		Primal: -v.Dual, Dual: -v.Primal, Linear: -v.Dual - constant, Support: constant + v.Primal,
+		Complementarity: v.Complementarity, DualEffect: -v.PrimalEffect, PrimalEffect: -v.DualEffect,
+	}
+}
+
 // Values returns the scalar quantities of p, whose residuals are r.
 func (f *Form) Values(r *Residuals, p Point) Values {
 	v := Values{

@@ -9,7 +9,7 @@ import "github.com/nappe-solver/nappe/linalg"
 func (d *Data) Stripped(as Meaning) (*Data, Rewrite) {
 	n, p := len(d.C), len(d.B)
 	if as == Infeasibility {
-		return &Data{P: Zero(n, n), G: d.G, A: d.A, Terms: Terms{C: make([]float64, n), H: d.H, B: d.B, Cones: d.Cones}}, stripping(p)
+		return &Data{P: Zero(n, n), G: d.G, Factored: d.Factored, A: d.A, Terms: Terms{C: make([]float64, n), H: d.H, B: d.B, Cones: d.Cones}}, stripping(p)
 	}
 	stacked := &linalg.Sparse{Rows: p + n, Cols: n, Start: make([]int, 1, n+1)}
 	for j := range n {
@@ -22,7 +22,7 @@ func (d *Data) Stripped(as Meaning) (*Data, Rewrite) {
 		stacked.Start = append(stacked.Start, len(stacked.Index))
 	}
 	terms := Terms{C: d.C, H: make([]float64, len(d.H)), B: make([]float64, p+n), Cones: d.Cones}
-	return &Data{P: Zero(n, n), G: d.G, A: stacked, Terms: terms}, stripping(p)
+	return &Data{P: Zero(n, n), G: d.G, Factored: d.Factored, A: stacked, Terms: terms}, stripping(p)
 }
 
 // stripping is the number of equalities before.

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/nappe-solver/nappe/internal/dense"
+	"github.com/nappe-solver/nappe/internal/dyad"
 	"github.com/nappe-solver/nappe/internal/kkt/schur"
 	"github.com/nappe-solver/nappe/internal/machine"
 	"github.com/nappe-solver/nappe/internal/svec"
@@ -25,6 +26,8 @@ type block struct {
 	// nodes are those of its clique, and matrices has their columns of Gₖ, or rows of C.
 	nodes    []int32
 	matrices *linalg.Sparse
+	// factored has the columns of an LMI that are held by vectors, or is nil. Those are zero in matrices.
+	factored *dyad.Columns
 	// variable is each row's own variable, or −1, and gain its coefficient. Both are nil for an LMI.
 	variable []int32
 	gain     []float64
@@ -57,7 +60,7 @@ func (l *layout) findMatrixVariables(uses []int32) {
 			return columns[0], entries[columns[0]] == 1 && l.canOwn(columns[0], uses)
 		}
 		// The solves of a matrix variable take more congruences, which a slightly smaller clique does not repay.
-		if limit := variables * 3 / 4; ownsMost(b, own) && l.countConstraints(b, own, seen, limit) < limit {
+		if limit := variables * 3 / 4; b.factored == nil && ownsMost(b, own) && l.countConstraints(b, own, seen, limit) < limit {
 			l.takeVariables(b, own)
 		}
 		for _, j := range l.columnsOf(b.span) {
@@ -138,12 +141,25 @@ func (l *layout) addBlocks(pending *linalg.Sparse) {
 		}
 		slot = append(slot, make([]int32, len(l.graph.Signs)-len(slot))...)
 		b.nodes = numberRows(byRow, slot)
-		b.matrices = byRow.Transpose()
+		if b.matrices = byRow.Transpose(); b.factored != nil {
+			b.numberFactored()
+		}
 		for _, node := range b.nodes {
 			l.graph.Solid[node] = true
 		}
 		l.graph.Cliques = append(l.graph.Cliques, b.nodes)
 	}
+}
+
+// numberFactored numbers the factored columns as the nodes are, and clears the entries that stood for them.
+func (b *block) numberFactored() {
+	owners := make([]int, len(b.factored.Owners))
+	for k, j := range b.factored.Owners {
+		owners[k], _ = slices.BinarySearch(b.nodes, int32(j))
+		_, values := b.matrices.Column(owners[k])
+		clear(values)
+	}
+	b.factored = b.factored.With(b.factored.Weights, owners)
 }
 
 // numberRows drops the empty rows of m, and returns the old numbers of the others. slot is zeros before and after.
@@ -187,7 +203,7 @@ func (p *Plan) analyzeBlocks() error {
 	}
 	dense.NewBatch(p.engine, costs).Run(func(_ *dense.Engine, _, k int) {
 		b := &p.blocks[k]
-		b.Block = schur.New(b.order, b.matrices)
+		b.Block = schur.New(b.order, b.matrices, b.factored)
 	})
 	return p.engine.Err()
 }

@@ -115,10 +115,12 @@ func (x *eliminated) loadBlock(e *dense.Engine, slot, k int) {
 		kernel.Combine(sum, b.scaleRightSide(e, w, x.v.X), b.scaled, 1, z)
 		z = sum
 	}
-	if b.flat {
-		b.matrices.ApplyAdjoint(b.values, z)
-	} else {
+	if !b.flat {
 		b.Adjoint(e, &w.Work, b.values, z)
+		return
+	}
+	if b.matrices.ApplyAdjoint(b.values, z); b.factored != nil {
+		b.factored.AddAdjoint(e, b.values, z)
 	}
 }
 

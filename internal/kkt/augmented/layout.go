@@ -43,6 +43,7 @@ type layout struct {
 }
 
 func newLayout(d *problem.Data, form Form) *layout {
+	d = d.Outline()
 	n, p := len(d.C), len(d.B)
 	entries := len(d.A.Value) + len(d.G.Value) + len(d.P.Value)/2
 	l := &layout{data: d, rows: d.G.Transpose(), curvature: make([]float64, n), edges: make([]float64, 0, entries)}
@@ -145,8 +146,8 @@ func (l *layout) sortCones(form Form) {
 					variables++
 				}
 			}
-			if c.Kind() == cone.KindPSD && form.eliminates(at.dim, variables) {
-				l.blocks = append(l.blocks, block{span: at, order: c.Order()})
+			if factored := l.data.Factored.In(k); factored != nil || c.Kind() == cone.KindPSD && form.eliminates(at.dim, variables) {
+				l.blocks = append(l.blocks, block{span: at, order: c.Order(), factored: factored})
 			} else {
 				l.frames = append(l.frames, frame{span: at, kind: c.Kind(), partners: variables})
 			}

@@ -14,6 +14,7 @@ import (
 	"slices"
 
 	"github.com/nappe-solver/nappe/internal/dense"
+	"github.com/nappe-solver/nappe/internal/dyad"
 	"github.com/nappe-solver/nappe/internal/svec"
 	"github.com/nappe-solver/nappe/linalg"
 )
@@ -77,8 +78,9 @@ type Block struct {
 	task    func(*dense.Engine, int)
 }
 
-// New analyses the matrices of the given order whose vectors are the columns of f.
-func New(order int, f *linalg.Sparse) *Block {
+// New analyses the matrices of the given order whose vectors are the columns
+// of f, but for those in given, which may be nil.
+func New(order int, f *linalg.Sparse, given *dyad.Columns) *Block {
 	plain := make([][]entry, f.Cols)
 	memory := make([]entry, len(f.Value))
 	for k := range plain {
@@ -90,6 +92,9 @@ func New(order int, f *linalg.Sparse) *Block {
 				plain[k][at].weight = values[at] / 2
 			}
 		}
+	}
+	if given != nil {
+		return newBlock(order, withVectors(order, plain, given), given.Vectors)
 	}
 	if factored, vectors := factorLowRank(order, plain); vectors.Rows > 0 {
 		// The plain form is tried only if the other leaves room for doubt.

@@ -49,7 +49,7 @@ func (l *Loop) doubtful() bool { return l.Count > 0 && (l.Step < plainStep || l.
 
 // wastesFallback reports a short step by a dear solver, which shows that accuracy was not what the loop lacked.
 func (l *Loop) wastesFallback() bool {
-	const fullEnough = 0.7
+	const fullEnough = 0.4
 	return l.rules.eager && l.newton.fell && l.newton.dear && l.Step < fullEnough
 }
 

@@ -80,6 +80,9 @@ func rootOf(e *dense.Engine, d *problem.Data) dense.Mat {
 // Name implements kkt.Named.
 func (s *Solver) Name() string { return "dense-qr" }
 
+// EliminatesPSD has Δs taken from Δx, so that the primal residual is spared the rounding of a congruence.
+func (s *Solver) EliminatesPSD() bool { return true }
+
 // Regularize scales the terms that keep the rounding of a right side from moving the iterate along a null space.
 func (s *Solver) Regularize(primal, dual float64) { s.primal, s.dual = primal, dual }
 
@@ -114,72 +117,18 @@ func (s *Solver) Factor(ctx context.Context, w cone.Scaling) error {
 
 // Solve finds t = U·Δx, and takes W·Δz from Q'·t, which is accurate even where Δx is not.
 func (s *Solver) Solve(v kkt.Vector) error {
-	e, q, t := s.engine, s.variables.q, v.X
+	e, t := s.engine, v.X
 	side := s.side[:len(v.Z)+len(v.Y)]
 	copy(side[copy(side, v.Z):], v.Y)
 	e.Trsv(dense.Transposed, s.variables.u, t)
-	e.Gemv(dense.NoTrans, 1, q.View(0, 0, q.Rows, len(side)), side, 1, t)
+	s.variables.multiply(e, t, side, 1)
 
-	basis := s.equalities.q.View(0, 0, len(v.Y), len(t))
 	e.Trsv(dense.Transposed, s.equalities.u, v.Y)
-	e.Gemv(dense.NoTrans, 1, basis, t, -1, v.Y)
-	e.Gemv(dense.Transposed, -1, basis, v.Y, 1, t)
+	s.equalities.multiply(e, v.Y, t, -1)
+	s.equalities.multiplyTransposed(e, t, -1, v.Y, 1)
 	e.Trsv(dense.NoTrans, s.equalities.u, v.Y)
 
-	e.Gemv(dense.Transposed, 1, q.View(0, 0, q.Rows, len(v.Z)), t, -1, v.Z)
+	s.variables.multiplyTransposed(e, v.Z, 1, t, -1)
 	e.Trsv(dense.NoTrans, s.variables.u, t)
 	return nil
-}
-
-// factor is a matrix with a diagonal one appended, which gives it full rank, as U'Q.
-type factor struct{ q, u, gram dense.Mat }
-
-func newFactor(rows, cols int) factor {
-	return factor{dense.NewMat(rows, cols+rows), dense.NewMat(rows, rows), dense.NewMat(rows, rows)}
-}
-
-const (
-	// rankFloor is the appended diagonal, as a share of its row's length.
-	rankFloor = 1e-14
-	// leastTerm is the regularisation at which rounding alone moves the iterate by a ten-thousandth of its size.
-	leastTerm = 1e-12
-	// gramShift, times the order, lets a Gram matrix with a unit diagonal be factored despite rounding.
-	gramShift = 1e-15
-	// wellPivoted is the least pivot of such a matrix after which one more pass leaves only rounding.
-	wellPivoted = 1e-4
-	// maxPasses is enough for any matrix of full rank, as each gains six digits.
-	maxPasses = 5
-)
-
-// orthonormalize is Cholesky QR, repeated, which runs at the speed of matrix products.
-func (f *factor) orthonormalize(e *dense.Engine, term float64) bool {
-	n := f.q.Rows
-	f.u.Zero()
-	for i := range n {
-		length := kernel.Norm2(f.q.Row(i))
-		if length == 0 {
-			length = 1
-		}
-		kernel.Scale(1/length, f.q.Row(i))
-		f.q.Set(i, f.q.Cols-n+i, max(rankFloor, math.Sqrt(leastTerm*term)/length))
-		f.u.Set(i, i, length)
-	}
-	for pass, last := 0, false; pass < maxPasses; pass++ {
-		e.Syrk(dense.NoTrans, 1, f.q, nil, 0, f.gram)
-		for i := 0; i < n && !last; i++ {
-			f.gram.Data[i*n+i] += gramShift * float64(n)
-		}
-		if !e.Cholesky(f.gram) {
-			return false
-		}
-		e.Trsm(dense.Left, dense.Transposed, 1, f.gram, f.q)
-		if e.Trmm(dense.Left, dense.NoTrans, 1, f.gram, f.u); last {
-			return true
-		}
-		last = true
-		for i := range n {
-			last = last && f.gram.At(i, i) >= wellPivoted
-		}
-	}
-	return false
 }

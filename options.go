@@ -9,6 +9,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/nappe-solver/nappe/internal/problem"
 	"github.com/nappe-solver/nappe/kkt"
 )
 
@@ -65,11 +66,9 @@ const (
 )
 
 const (
-	defaultTolerance = 1e-8
 	// defaultIterations is several times what a solvable problem takes.
 	defaultIterations = 200
-	// almostTolerance is the level of the "almost" statuses.
-	almostTolerance = 1e-5
+	almostTolerance   = problem.AlmostTolerance
 )
 
 // withDefaults returns a checked copy of o with every default filled in.
@@ -92,7 +91,7 @@ func (o *Options) withDefaults() (Options, error) {
 	case full.Method != Automatic && full.Newton != nil:
 		return full, fmt.Errorf("the method %q and a custom Newton solver exclude each other", full.Method)
 	}
-	full.Tolerance = cmp.Or(full.Tolerance, defaultTolerance)
+	full.Tolerance = cmp.Or(full.Tolerance, problem.DefaultTolerance)
 	full.MaxIterations = cmp.Or(full.MaxIterations, defaultIterations)
 	full.Threads = min(cmp.Or(full.Threads, math.MaxInt), runtime.GOMAXPROCS(0))
 	return full, nil

@@ -11,10 +11,8 @@ import (
 
 	"github.com/nappe-solver/nappe"
 	"github.com/nappe-solver/nappe/format"
+	"github.com/nappe-solver/nappe/internal/problem"
 )
-
-// almostTolerance is the one at which an "almost" status holds.
-const almostTolerance = 1e-5
 
 type checkFlags struct {
 	file      fileFlags
@@ -84,7 +82,7 @@ func (f *checkFlags) judge(file *format.File, s *savedSolution) verdict {
 	}
 	objective, tolerance := file.Objective(p.Objective), f.tolerance
 	if strings.HasPrefix(string(s.Status), "almost_") {
-		tolerance = max(tolerance, almostTolerance)
+		tolerance = max(tolerance, problem.AlmostTolerance)
 	}
 	if err == nil && s.Objective != nil && math.Abs(*s.Objective-objective) > tolerance*(1+math.Abs(objective)) {
 		err = fmt.Errorf("the objective is stated as %v, but x gives %v", *s.Objective, objective)

@@ -16,3 +16,10 @@ const (
 	Interrupted            Status = "interrupted"
 	NumericalError         Status = "numerical_error"
 )
+
+const (
+	// DefaultTolerance is about the square root of the rounding unit.
+	DefaultTolerance = 1e-8
+	// AlmostTolerance is the level of the "almost" statuses.
+	AlmostTolerance = 1e-5
+)

@@ -37,8 +37,7 @@ type Problem struct {
 // Result is the outcome of a fit. Its Objective is that of U and Intercept, and
 // its DualObjective bounds that of every model from below, up to the residuals.
 // Gap is relative to the objective plus a floor: 1, but at most the objective at
-// u = 0 and at least about 1e-5 of it.
-// If the fit stopped short, the model is the best iterate's.
+// u = 0. If the fit stopped short, the model is the best iterate's.
 type Result struct {
 	Status nappe.Status
 	nappe.Progress
@@ -102,8 +101,12 @@ func (p *program) follow(ctx context.Context, solver *nappe.Solver, lambdas []fl
 		if err != nil {
 			return nil, err
 		}
-		results, start = append(results, p.result(r)), nil
-		switch r.Status {
+		result, err := p.sharpen(ctx, p.result(r), lambda)
+		if err != nil {
+			return nil, err
+		}
+		results, start = append(results, result), nil
+		switch result.Status {
 		case nappe.Interrupted, nappe.TimeLimit:
 			return results, nil
 		case nappe.Optimal:

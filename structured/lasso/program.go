@@ -12,28 +12,28 @@ import (
 	"github.com/nappe-solver/nappe/structured/internal/regression"
 )
 
-// program is the quadratic program (1.18) in x = (ũ, v),
+// program is the quadratic program (1.18) in x = (δ, v),
 //
-//	minimise   ‖Zũ − target‖²/2 + ũ'·Diag(ridge)·ũ/2 + 1'v
+//	minimise   ‖Zδ − target‖²/2 + ũ'·Diag(ridge)·ũ/2 + 1'v
 //	subject to |λ·units∘ũ| ≤ v,
 //
-// where u = units∘ũ/gain. It is its own G.
+// where ũ = origin + δ and u = units∘ũ/gain. It is its own G.
 type program struct {
 	*regression.Fit
 	*design
 	terms kink.Terms
 	side  side
-	// target is gain·(d − level), where level is the mean of d if there is an intercept.
-	target      []float64
-	level, gain float64
+	// target is gain·(d − level) − Z·origin, where level is the mean of d if there is an intercept.
+	target, origin []float64
+	level, gain    float64
 	// steepest caps the slopes. No column's correlation with an optimal residual
-	// exceeds ‖target‖, so a coefficient with this slope is zero, as with any greater.
+	// exceeds √(2·objective), so a coefficient with this slope is zero, as with any greater.
 	steepest float64
-	// correlations is Z'·target.
+	// correlations is Z'·target − ridge∘origin, the descent of the smooth terms at δ = 0.
 	correlations []float64
 }
 
-// largestObjective bounds ‖target‖²/2. The objective is a difference of terms of
+// largestObjective bounds the objective at δ = 0. The objective is a difference of terms of
 // that size, whose rounding must stay under the tolerance.
 const largestObjective = 1e5
 
@@ -46,19 +46,32 @@ func newProgram(f *regression.Fit, given *Problem, lambdas []float64) (p *progra
 		p.level = f.Total(samples.Sum(f.D)) / float64(samples.TotalRows(f.X))
 		shift(p.target, -p.level)
 	}
-	magnification, err := f.Magnify(p.halfSquare(p.target), largestObjective)
-	if err != nil {
+	p.origin = make([]float64, len(p.units))
+	if err := p.magnify(p.halfSquare(p.target)); err != nil {
 		return nil, err
+	}
+	p.side, err = chooseSide(f.Watched, p.design, given.Ridge > 0 || slices.Min(lambdas) > 0)
+	return p, err
+}
+
+// magnify takes the target and the origin, at which the objective is given, from the user's units to the loop's.
+func (p *program) magnify(objective float64) error {
+	magnification, err := p.Magnify(objective, largestObjective)
+	if err != nil {
+		return err
 	}
 	p.gain = math.Sqrt(magnification)
 	kernel.Scale(p.gain, p.target)
-	p.steepest = 2 * (1 + math.Sqrt(2*p.halfSquare(p.target)))
+	kernel.Scale(p.gain, p.origin)
+	p.steepest = 2 * (1 + math.Sqrt(2*magnification*objective))
 
 	slopes := make([]float64, len(p.units))
 	p.terms, p.correlations = kink.Terms{Rise: slopes, Fall: slopes}, make([]float64, len(p.units))
-	p.mulTransposed(f.Engine, samples.Row(p.correlations), samples.Row(p.target))
-	p.side, err = chooseSide(f.Watched, p.design, given.Ridge > 0 || slices.Min(lambdas) > 0)
-	return p, err
+	p.mulTransposed(p.Engine, samples.Row(p.correlations), samples.Row(p.target))
+	for j, ridge := range p.ridge {
+		p.correlations[j] -= ridge * p.origin[j]
+	}
+	return nil
 }
 
 // halfSquare returns ‖v‖²/2 for a vector with an entry for each sample.
@@ -83,9 +96,12 @@ func (p *program) problem(lambda float64) *nappe.Problem {
 		p.side.apply(dst[:n], x[:n])
 		clear(dst[n:])
 	}
+	h := make([]float64, 2*n)
+	p.terms.Apply(h, p.origin, make([]float64, n))
+	kernel.Scale(-1, h)
 	return &nappe.Problem{
-		P: linalg.NewOperator(2*n, 2*n, curvature, curvature), C: c, Constant: p.halfSquare(p.target),
-		G: p, H: make([]float64, 2*n),
+		P: linalg.NewOperator(2*n, 2*n, curvature, curvature), C: c, Constant: p.halfSquare(p.target) + p.ridgeTerm(p.origin),
+		G: p, H: h,
 	}
 }
 

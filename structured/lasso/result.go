@@ -17,16 +17,19 @@ func (p *program) result(r *nappe.Result) *Result {
 	models := dense.NewMat(2, len(u))
 	for j, slope := range p.terms.Rise {
 		if slope < p.steepest {
-			models.Set(0, j, u[j])
+			models.Set(0, j, p.origin[j]+u[j])
 		}
 	}
 	p.sparsify(models.Row(1), models.Row(0), r.Z)
-	residuals := dense.NewMat(2, len(p.D))
-	p.mul(p.Engine, residuals, models)
+	residuals, moves := dense.NewMat(2, len(p.D)), dense.NewMat(2, len(u))
+	for k := range moves.Rows {
+		kernel.Combine(moves.Row(k), 1, models.Row(k), -1, p.origin)
+	}
+	p.mul(p.Engine, residuals, moves)
 	var objectives [2]float64
 	for k := range objectives {
 		kernel.Axpby(1, p.target, -1, residuals.Row(k))
-		objectives[k] = p.halfSquare(residuals.Row(k)) + p.penalty(models.Row(k))
+		objectives[k] = p.halfSquare(residuals.Row(k)) + p.terms.Value(models.Row(k)) + p.ridgeTerm(models.Row(k))
 	}
 	best := 0
 	if objectives[1] <= objectives[0]+math.Abs(r.Objective-r.DualObjective) {
@@ -56,8 +59,8 @@ func (p *program) sparsify(dst, u, z []float64) {
 	}
 }
 
-func (p *program) penalty(u []float64) float64 {
+func (p *program) ridgeTerm(u []float64) float64 {
 	weighted := make([]float64, len(u))
 	kernel.Mul(weighted, p.ridge, u)
-	return p.terms.Value(u) + kernel.Dot(weighted, u)/2
+	return kernel.Dot(weighted, u) / 2
 }

@@ -29,9 +29,13 @@ type Fit struct {
 	// short, and Watched gives up when the solve does.
 	Engine, Watched *dense.Engine
 
-	began time.Time
+	// began and iterations are the call's start, and the steps of its earlier solves.
+	began      time.Time
+	iterations int
 	// magnification is the objective that the loop sees over the user's.
 	magnification float64
+	// callback is the user's.
+	callback func(nappe.Progress) bool
 }
 
 // New checks the data.
@@ -43,7 +47,7 @@ func New(x linalg.Matrix, d []float64, o *nappe.Options) (f *Fit, err error) {
 	if f.X, err = samples.Of(x); err != nil {
 		return nil, err
 	}
-	f.Watched = dense.NewEngine(f.Engine.Threads())
+	f.Watched, f.callback = dense.NewEngine(f.Engine.Threads()), f.Options.Callback
 	return f, f.CheckPerRow("D", d, math.Inf(-1))
 }
 
@@ -105,17 +109,27 @@ func (f *Fit) Magnify(objective, most float64) (float64, error) {
 	if f.Options.Log != nil && f.magnification != 1 {
 		fmt.Fprintf(f.Options.Log, "The log shows the objective times %.0e.\n", f.magnification)
 	}
-	if callback := f.Options.Callback; callback != nil {
-		f.Options.Callback = func(p nappe.Progress) bool { return callback(f.Progress(p)) }
+	if f.callback != nil {
+		f.Options.Callback = func(p nappe.Progress) bool { return f.callback(f.Progress(p)) }
 	}
 	return f.magnification, nil
+}
+
+// After returns the fit for a further solve, which follows that many iterations and needs its own Magnify.
+func (f *Fit) After(iterations int) *Fit {
+	next, options := *f, *f.Options
+	next.Options, next.magnification, next.iterations = &options, 1, iterations
+	if options.MaxIterations > 0 {
+		options.MaxIterations = max(1, options.MaxIterations-iterations+f.iterations)
+	}
+	return &next
 }
 
 // Progress returns p in the user's units, and timed from the start of the call.
 func (f *Fit) Progress(p nappe.Progress) nappe.Progress {
 	p.Objective /= f.magnification
 	p.DualObjective /= f.magnification
-	p.Elapsed = time.Since(f.began)
+	p.Iterations, p.Elapsed = f.iterations+p.Iterations, time.Since(f.began)
 	return p
 }
 

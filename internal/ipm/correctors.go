@@ -34,10 +34,8 @@ const (
 	// its complementarity products within a factor productSpread of the target.
 	trialGain     = 0.3
 	productSpread = 10.0
-	// A corrector is followed by another only if it gains this share of what it tried for.
+	// A corrector is followed by another only if it gains this share of what there is to try for.
 	worthwhileShare = 0.1
-	// longStep needs no more correctors.
-	longStep = 0.9
 	// crowdedSigma makes a step mostly one of centring, and holdSigma keeps μ within a digit.
 	crowdedSigma, holdSigma = 0.7, 0.3
 )
@@ -81,7 +79,7 @@ func (l *Loop) aimInside(t *direction, sigma float64) {
 func (l *Loop) lengthen(sigma float64) error {
 	for range l.rules.correctors {
 		d, t := l.direction, l.trial
-		if shorter(d.reach) >= longStep || l.crowded {
+		if shorter(d.reach) >= l.rules.longStep || l.crowded {
 			return nil
 		}
 		l.rules.aim(l, t, sigma)
@@ -94,7 +92,7 @@ func (l *Loop) lengthen(sigma float64) error {
 			return nil
 		}
 		l.direction, l.trial = t, d
-		if gain < worthwhileShare*trialGain {
+		if gain < worthwhileShare*min(trialGain, 1-merit(t.reach)) {
 			return nil
 		}
 	}

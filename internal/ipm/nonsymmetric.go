@@ -4,6 +4,6 @@ package ipm
 // cones, which have no products to even out and no margin to shift by.
 func (r *rules) forNonsymmetric() {
 	r.separateSteps, r.plain = false, false
-	r.correctors, r.aim = 1, (*Loop).aimAgain
+	r.correctors, r.aim, r.longStep = 1, (*Loop).aimAgain, usualLongStep
 	r.start = (*Loop).startAtCenter
 }

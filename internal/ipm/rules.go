@@ -18,6 +18,8 @@ type rules struct {
 	// correctors is the most correctors after Mehrotra's, and aim sets the target of one.
 	correctors int
 	aim        func(l *Loop, t *direction, sigma float64)
+	// longStep needs no more correctors.
+	longStep float64
 	// σ is the share of μ that the predictor would leave, to the power centering.
 	centering float64
 	// fraction gives the share of the way to the boundary to go, from the
@@ -38,12 +40,15 @@ const (
 	backtrackFactor = 0.8
 	// maxCorrectors: more rarely lengthen the step.
 	maxCorrectors = 5.0
+	// Past usualLongStep a corrector saves part of an iteration, which repays it only if a factorisation costs many solves.
+	usualLongStep, dearLongStep = 0.9, 0.99
 )
 
 func linearRules(f *problem.Form, costRatio float64) rules {
-	return rules{
+	r := rules{
 		separateSteps: f.P == nil,
 		correctors:    correctorsFor(costRatio),
+		longStep:      usualLongStep,
 		centering:     3,
 		aim:           (*Loop).aimInside,
 		fraction: func(_, sigma float64) float64 {
@@ -52,6 +57,10 @@ func linearRules(f *problem.Form, costRatio float64) rules {
 		backtrack: backtrackFactor,
 		start:     (*Loop).startByLeastSquares,
 	}
+	if r.correctors > 1 {
+		r.longStep = dearLongStep
+	}
+	return r
 }
 
 // correctorsFor allows one more corrector each time the cost of a

@@ -19,7 +19,7 @@ def options() -> argparse.Namespace:
     parser.add_argument("models", nargs="*", metavar="MODEL", help=f"any of {', '.join(MODELS)} (default: all)")
     parser.add_argument("--scale", type=float, default=1.0, help="multiplies every dimension (default: 1)")
     parser.add_argument("--threads", type=int, default=1, help="for each solver (default: 1)")
-    parser.add_argument("--repeats", type=int, default=3, help="the best of so many detected and hand-called runs")
+    parser.add_argument("--repeats", type=int, default=7, help="the best of so many detected and hand-called runs")
     parser.add_argument("--time-limit", type=float, default=120.0, help="seconds for each solve (default: 120)")
     parser.add_argument("--memory-limit", type=float, default=16.0, help="gigabytes for Clarabel (default: 16)")
     parser.add_argument("--skip", action="append", default=[], choices=("hand", "off", "clarabel"))
@@ -50,12 +50,11 @@ def main() -> None:
     print("|", " | ".join(COLUMNS), "|")
     print("|" + "---|" * len(COLUMNS), flush=True)
     for name in given.models or MODELS:
-        ours = measure(name, "detected", given)
-        if ours is None:
-            continue
-        hand, off, peer = (
-            None if way in given.skip else measure(name, way, given) for way in ("hand", "off", "clarabel")
-        )
+        runs: dict[str, Run] = {}
+        for way in ("detected", "off", "clarabel"):
+            if way not in given.skip:
+                runs |= measure(name, way, given)
+        ours, hand, off, peer = runs["detected"], runs.get("hand"), runs.get("off"), runs.get("clarabel")
         cells = [name, ours.size, ours.solver, seconds(ours, ours), seconds(hand, ours), ratio(ours, hand)]
         print("|", " | ".join([*cells, seconds(off, ours), seconds(peer, ours), ratio(ours, peer)]), "|", flush=True)
 

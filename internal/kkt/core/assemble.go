@@ -1,6 +1,7 @@
 package core
 
 import (
+	"math"
 	"slices"
 
 	"github.com/nappe-solver/nappe/internal/dense"
@@ -130,16 +131,35 @@ func (s *solver) subtractPanel() {
 		s.weights[t.weight] += t.factor * s.inverses[t.entry]
 	}
 	s.keepImbalance()
+	pivot := s.trustedPivot()
 	for h := range s.copies {
 		for g := range h + 1 {
 			product := s.blockOf(g, h)
-			s.engine.Syrk(dense.Transposed, -1, s.extended, s.weightsOf(g, h), 0, product)
+			if s.lagged != nil {
+				s.lagged.update(product, int(pairOf(int32(g), int32(h))), s.weightsOf(g, h), pivot)
+			} else {
+				s.engine.Syrk(dense.Transposed, -1, s.extended, s.weightsOf(g, h), 0, product)
+			}
 			if g < h {
 				product.MirrorUpper()
 			}
 		}
 	}
 	s.addBalance()
+}
+
+// trustedPivot returns the last factorisation's least pivot at a hub. It is 0 while
+// the loop has raised the regularisation, as it does to start and after a failure.
+func (s *solver) trustedPivot() float64 {
+	// The two terms' product is 1 but for rounding, or else at least 100.
+	if s.primal*s.dual > 2 {
+		return 0
+	}
+	least := math.MaxFloat64
+	for _, pivot := range s.pivots[:len(s.hubs)] {
+		least = min(least, math.Abs(pivot))
+	}
+	return least
 }
 
 // subtractLinks subtracts the products of a component's links with each other and with its taps.

@@ -58,6 +58,9 @@ func (p *Plan) Floor() float64 {
 func (p *Plan) Bytes() float64 {
 	order := float64(p.order())
 	bytes := 8 * (order*order + float64(p.crossings*len(p.hubs)) + float64(p.squares[p.components()]) + float64(len(p.differences)*p.x.Cols))
+	if p.x.Cols >= leastLaggedOrder {
+		bytes += 8 * triangle(p.copies) * float64(p.x.Cols*p.x.Cols)
+	}
 	if p.piece != nil {
 		bytes += p.piece.Footprint().Bytes
 	}

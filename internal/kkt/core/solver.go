@@ -30,6 +30,8 @@ type solver struct {
 	pivots                      []float64
 	guard                       dense.Guard
 
+	// lagged is nil if the panel is narrow.
+	lagged  *lagged
 	through *multiplier
 	// sides are the right sides by place, and then the solutions.
 	sides             [maxBatch][]float64
@@ -49,6 +51,7 @@ func (p *Plan) Solver() kkt.Solver {
 		pivots: vector(order), guard: dense.Guard{Floor: vector(order), Replacement: vector(order), Sizes: vector(order)},
 		through: newMultiplier(p.engine, p.x, maxBatch*p.copies), scratch: vector(max(len(p.roles), len(p.nodes))),
 	}
+	s.lagged = newLagged(p.engine, s.extended, int(triangle(p.copies)))
 	for k := range s.sides {
 		s.sides[k] = vector(len(p.nodes))
 	}

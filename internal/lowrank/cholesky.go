@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/nappe-solver/nappe/internal/dense"
+	"github.com/nappe-solver/nappe/internal/kernel"
 )
 
 const (
@@ -94,6 +95,10 @@ func (c *cholesky) take(list []int, rows dense.Mat) int {
 		}
 	}
 	order, u := pivot(square, max(c.floor, pivotShare*c.left[list[0]]))
+	if needed := len(c.entries) + len(order)*rows.Cols; needed > cap(c.entries) {
+		// Append would grow by a quarter, and copy the factor many times.
+		c.entries = slices.Grow(c.entries, 2*needed)
+	}
 	for _, a := range order {
 		c.entries = append(c.entries, rows.Row(a)...)
 	}
@@ -132,9 +137,7 @@ func pivot(m dense.Mat, least float64) (order []int, u dense.Mat) {
 			row[b] = v / root
 		}
 		for a, left := range row {
-			for b, right := range row {
-				m.Row(a)[b] -= left * right
-			}
+			kernel.Axpy(-left, row, m.Row(a))
 		}
 		order = append(order, best)
 	}

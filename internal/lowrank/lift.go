@@ -3,6 +3,7 @@ package lowrank
 import (
 	"slices"
 
+	"github.com/nappe-solver/nappe/internal/dense"
 	"github.com/nappe-solver/nappe/internal/problem"
 	"github.com/nappe-solver/nappe/linalg"
 )
@@ -74,13 +75,18 @@ func (f *Factor) below(a *linalg.Sparse) *linalg.Sparse {
 	rank := f.F.Rows
 	m, entries := problem.Zero(a.Rows+rank, a.Cols+rank), len(a.Value)+rank*(f.F.Cols+1)
 	m.Index, m.Value = make([]int, 0, entries), make([]float64, 0, entries)
-	column := 0
+	// A stripe of columns fills two cache lines of each row.
+	const stripe = 16
+	column, columns := 0, dense.NewMat(stripe, rank)
 	for j := range a.Cols {
 		rows, values := a.Column(j)
 		m.Index, m.Value = append(m.Index, rows...), append(m.Value, values...)
 		if column < len(f.Support) && f.Support[column] == j {
-			for k := range rank {
-				if v := f.F.At(k, column); v != 0 {
+			if count := min(stripe, f.F.Cols-column); column%stripe == 0 {
+				columns.View(0, 0, count, rank).TransposeFrom(f.F.View(0, column, rank, count))
+			}
+			for k, v := range columns.Row(column % stripe) {
+				if v != 0 {
 					m.Index, m.Value = append(m.Index, a.Rows+k), append(m.Value, v)
 				}
 			}

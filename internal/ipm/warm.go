@@ -1,6 +1,7 @@
 package ipm
 
 import (
+	"github.com/nappe-solver/nappe/cone"
 	"github.com/nappe-solver/nappe/internal/kernel"
 	"github.com/nappe-solver/nappe/internal/problem"
 )
@@ -11,6 +12,8 @@ const (
 	wellInside = 1e-2
 	// warmShift is the shift towards the center, relative to the residuals.
 	warmShift = 0.1
+	// evenSpread is how far a partner may exceed its own shift before an entry's shift falls off.
+	evenSpread = 10
 )
 
 // startFrom starts at guess, moved towards the cones' center unless it is well inside.
@@ -30,8 +33,23 @@ func (l *Loop) startFrom(guess *problem.Point) {
 	for shift := warmShift * max(infeasibility, minStep); shift < 1e3; shift *= 2 {
 		kernel.Combine(l.S, 1, guess.S, shift*primalSize, center.S)
 		kernel.Combine(l.Z, 1, guess.Z, shift*dualSize, center.Z)
+		l.evenOrthants(guess, shift*primalSize, shift*dualSize)
 		if l.everywhere(l.cones.Accept(l.S, l.Z)) {
 			return
+		}
+	}
+}
+
+// evenOrthants shifts an entry less where its partner is large, so that the products start nearly equal.
+func (l *Loop) evenOrthants(guess *problem.Point, primal, dual float64) {
+	end := 0
+	for _, c := range l.form.Cones {
+		if end += c.Dim(); c.Kind() != cone.KindNonnegative {
+			continue
+		}
+		for i := end - c.Dim(); i < end; i++ {
+			s, z := max(guess.S[i], 0), max(guess.Z[i], 0)
+			l.S[i], l.Z[i] = s+primal/(1+z/(evenSpread*dual)), z+dual/(1+s/(evenSpread*primal))
 		}
 	}
 }

@@ -43,6 +43,8 @@ def vector(name: str, value: ArrayLike | None) -> Vector | None:
     """Accepts a column or a row too."""
     if value is None:
         return None
+    if type(value) is np.ndarray and value.ndim == 1 and value.dtype == np.float64:
+        return value
     array = real(name, filled(value))
     if sum(size > 1 for size in array.shape) > 1 and array.size:
         raise ValueError(f"{name} must be a vector, but has the shape {array.shape}")

@@ -16,7 +16,10 @@ PROCEED, STOP, SINGULAR = range(3)
 Handlers = Mapping[str, Callable[[Values], int | None]]
 
 _DOUBLES, _INTEGERS, _TEXT = range(3)
+_DTYPES = (np.dtype(np.float64), np.dtype(np.int64))
 _FILE_ERROR = 2
+# One type serves as a window on an array of any length, as making a type costs more than a small solve.
+_Memory: Any = ctypes.c_char * (sys.maxsize // 2)
 
 
 class _Value(ctypes.Structure):
@@ -132,10 +135,10 @@ def _encode(value: Any) -> tuple[int, np.ndarray]:
 def _decode(source: _List) -> Values:
     values: Values = {}
     for slot in source.values[: source.count]:
-        if slot.type == _TEXT:
-            values[slot.name.decode()] = ctypes.string_at(slot.data, slot.length).decode(errors="replace")
-            continue
-        array = values[slot.name.decode()] = np.empty(slot.length, np.float64 if slot.type == _DOUBLES else np.int64)
-        if slot.length:
-            ctypes.memmove(array.ctypes.data, slot.data, array.nbytes)
+        name, kind, length = slot.name.decode(), slot.type, slot.length
+        memory = _Memory.from_address(slot.data) if length else b""
+        if kind == _TEXT:
+            values[name] = memory[:length].decode(errors="replace")
+        else:
+            values[name] = np.frombuffer(memory, _DTYPES[kind], length).copy()
     return values

@@ -1,6 +1,7 @@
 """The options that every solver takes, and the measures that every solver reports."""
 
 import dataclasses
+import functools
 import operator
 import sys
 from collections.abc import Callable
@@ -36,10 +37,15 @@ Record = TypeVar("Record", bound=Progress)
 
 def record(kind: type[Record], values: Values, **fields: Any) -> Record:
     """Fills a dataclass from the library's results; what they lack is None."""
-    for field in dataclasses.fields(kind):
-        value = matrix_result(field.name, values) if f"{field.name}.shape" in values else values.get(field.name)
-        fields.setdefault(field.name, value.item() if field.type in (int, float) and value is not None else value)
+    for name, shape, is_number in _layout(kind):
+        value = matrix_result(name, values) if shape in values else values.get(name)
+        fields.setdefault(name, value.item() if is_number and value is not None else value)
     return kind(**fields)
+
+
+@functools.cache
+def _layout(kind: Any) -> list[tuple[str, str, bool]]:
+    return [(field.name, f"{field.name}.shape", field.type in (int, float)) for field in dataclasses.fields(kind)]
 
 
 def require_positive(role: str, **numbers: float | None) -> None:

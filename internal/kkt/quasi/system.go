@@ -148,8 +148,12 @@ func (s *System) sumColumn(j int, column []float64) {
 	for _, edge := range s.inner.of(j) {
 		column[s.outerEnd[edge]] = s.edges[edge]
 	}
-	for _, k := range s.linksAt.of(j) {
-		links := s.links[k:s.linkEnd[k]]
+	for list := s.linksAt.of(j); len(list) > 0; list = list[1:] {
+		links := s.links[list[0]:s.linkEnd[list[0]]]
+		if len(list) >= fused && int(links[len(links)-1].place)-j == len(links)-1 && s.subtractFused(column[j:][:len(links)], list[:fused]) {
+			list = list[fused-1:]
+			continue
+		}
 		weight := links[0].value * s.inverse[links[0].node]
 		for _, l := range links {
 			column[l.place] -= weight * l.value
@@ -170,6 +174,32 @@ func (s *System) sumColumn(j int, column []float64) {
 		}
 	}
 	column[j] = (column[j] + s.diagonal[s.kept[j]]) * (1 + s.lift)
+}
+
+// fused is the number of nodes whose terms share a pass where they cover the same run of places, as in a dense block.
+const fused = 4
+
+// subtractFused subtracts from a run the terms of the links that start at list,
+// of which the first covers it. It reports false if the others do not.
+func (s *System) subtractFused(run []float64, list []int32) bool {
+	n := int32(len(run))
+	last := s.links[list[0]+n-1].place
+	for _, k := range list[1:] {
+		if s.linkEnd[k] != k+n || s.links[k+n-1].place != last {
+			return false
+		}
+	}
+	term := func(k int32) ([]link, float64) {
+		return s.links[k:][:len(run)], s.links[k].value * s.inverse[s.links[k].node]
+	}
+	a, wa := term(list[0])
+	b, wb := term(list[1])
+	c, wc := term(list[2])
+	d, wd := term(list[3])
+	for i := range run {
+		run[i] -= wa*a[i].value + wb*b[i].value + (wc*c[i].value + wd*d[i].value)
+	}
+	return true
 }
 
 // Solve replaces each of at most MaxBatch right sides by its solution.

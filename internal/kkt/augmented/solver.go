@@ -61,7 +61,9 @@ func (p *Plan) Solver() kkt.Solver {
 		widest = max(widest, p.frames[k].dim)
 	}
 	s.work = rotationWork{make([]float64, widest), make([]float64, widest), make([]int, widest)}
-	s.matrix.SetEdges(p.edges)
+	if s.matrix.SetEdges(p.edges); len(p.expansions)+len(p.frames) == 0 {
+		s.matrix.FixEdges()
+	}
 	s.eliminated, s.exact = newEliminated(p), p.meetsPSDRows()
 	return s
 }

@@ -31,7 +31,8 @@ type System struct {
 	// full is the matrix, if it is dense.
 	full            dense.Mat
 	edges, diagonal []float64
-	lift            float64
+	// terms, unless nil, stand in for the links in the assembly.
+	terms []term
 	// blocks are the matrices of the cliques, and last the panel's product.
 	blocks []dense.Mat
 
@@ -111,16 +112,25 @@ func (s *System) Factor(diagonal, least []float64, lift float64) error {
 		s.panelWeights[k] = 1 / diagonal[node]
 	}
 	s.engine.Syrk(dense.Transposed, -1, s.panel, s.panelWeights, 0, s.blocks[len(s.blocks)-1])
-	if s.diagonal, s.lift = diagonal, lift; len(s.columns) > 1 {
+	if s.diagonal = diagonal; len(s.columns) > 1 {
 		s.engine.Parallel(assemblyTasks, s.task)
 	} else {
 		s.assemble(0, len(s.kept), s.columns[0])
 	}
+	s.subtractTerms()
 	for j, node := range s.kept {
+		*s.diagonalEntry(j) *= 1 + lift
 		s.floor[j], s.replacement[j] = floorShare*least[node], boostOfLeast*least[node]
 	}
 	_, err := s.factor.Factor(s.values, s.floor, s.replacement)
 	return err
+}
+
+func (s *System) diagonalEntry(j int) *float64 {
+	if s.IsDense() {
+		return &s.full.Row(j)[j]
+	}
+	return &s.values[s.pattern.Start[j]]
 }
 
 func (s *System) assembleShare(worker *dense.Engine, task int) {
@@ -148,15 +158,13 @@ func (s *System) sumColumn(j int, column []float64) {
 	for _, edge := range s.inner.of(j) {
 		column[s.outerEnd[edge]] = s.edges[edge]
 	}
-	for list := s.linksAt.of(j); len(list) > 0; list = list[1:] {
-		links := s.links[list[0]:s.linkEnd[list[0]]]
-		if len(list) >= fused && int(links[len(links)-1].place)-j == len(links)-1 && s.subtractFused(column[j:][:len(links)], list[:fused]) {
-			list = list[fused-1:]
-			continue
-		}
-		weight := links[0].value * s.inverse[links[0].node]
-		for _, l := range links {
-			column[l.place] -= weight * l.value
+	if s.terms == nil {
+		for _, k := range s.linksAt.of(j) {
+			links := s.links[k:s.linkEnd[k]]
+			weight := links[0].value * s.inverse[links[0].node]
+			for _, l := range links {
+				column[l.place] -= weight * l.value
+			}
 		}
 	}
 	for _, k := range s.membersAt.of(j) {
@@ -173,33 +181,7 @@ func (s *System) sumColumn(j int, column []float64) {
 			column[place] += sign * values[i]
 		}
 	}
-	column[j] = (column[j] + s.diagonal[s.kept[j]]) * (1 + s.lift)
-}
-
-// fused is the number of nodes whose terms share a pass where they cover the same run of places, as in a dense block.
-const fused = 4
-
-// subtractFused subtracts from a run the terms of the links that start at list,
-// of which the first covers it. It reports false if the others do not.
-func (s *System) subtractFused(run []float64, list []int32) bool {
-	n := int32(len(run))
-	last := s.links[list[0]+n-1].place
-	for _, k := range list[1:] {
-		if s.linkEnd[k] != k+n || s.links[k+n-1].place != last {
-			return false
-		}
-	}
-	term := func(k int32) ([]link, float64) {
-		return s.links[k:][:len(run)], s.links[k].value * s.inverse[s.links[k].node]
-	}
-	a, wa := term(list[0])
-	b, wb := term(list[1])
-	c, wc := term(list[2])
-	d, wd := term(list[3])
-	for i := range run {
-		run[i] -= wa*a[i].value + wb*b[i].value + (wc*c[i].value + wd*d[i].value)
-	}
-	return true
+	column[j] += s.diagonal[s.kept[j]]
 }
 
 // Solve replaces each of at most MaxBatch right sides by its solution.

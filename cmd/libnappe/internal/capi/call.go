@@ -36,19 +36,17 @@ type call struct {
 
 type function func(*call) (Values, error)
 
-func lookUp(name string) function {
-	return map[string]function{
-		"solve": solve, "solver.new": newSolver, "solver.update": updateSolver,
-		"solver.solve": solveAgain, "solver.free": freeSolver,
-		"bounded_sdp": boundedSDP, "nuclear": nuclearNorm, "read": read, "l1": fitL1, "lasso": fitLasso,
-		"svm.binary": training(svm.Binary), "svm.multiclass": training(svm.Multiclass), "svm.robust": training(svm.Robust), "svm.scores": svmScores,
-	}[name]
+var functions = map[string]function{
+	"solve": solve, "solver.new": newSolver, "solver.update": updateSolver,
+	"solver.solve": solveAgain, "solver.free": freeSolver,
+	"bounded_sdp": boundedSDP, "nuclear": nuclearNorm, "read": read, "l1": fitL1, "lasso": fitLasso,
+	"svm.binary": training(svm.Binary), "svm.multiclass": training(svm.Multiclass), "svm.robust": training(svm.Robust), "svm.scores": svmScores,
 }
 
 // Call runs a function. The arguments are the caller's memory, and no
 // reference to them outlives the call.
 func Call(name string, values Values, listener Listener) (Values, error) {
-	f := lookUp(name)
+	f := functions[name]
 	if f == nil {
 		return nil, fmt.Errorf("there is no function %q", name)
 	}

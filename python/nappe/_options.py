@@ -6,7 +6,7 @@ import operator
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from ._arrays import matrix_result
 from ._library import STOP, Values, call
@@ -37,7 +37,7 @@ Record = TypeVar("Record", bound=Progress)
 
 def record(kind: type[Record], values: Values, **fields: Any) -> Record:
     """Fills a dataclass from the library's results; what they lack is None."""
-    for name, shape, is_number in _layout(kind):
+    for name, shape, is_number in _layout(cast(type, kind)):
         value = matrix_result(name, values) if shape in values else values.get(name)
         fields.setdefault(name, value.item() if is_number and value is not None else value)
     return kind(**fields)

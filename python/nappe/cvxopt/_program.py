@@ -61,7 +61,7 @@ class Program:
         if not options["feastol"] > 0 or not max(options["abstol"], options["reltol"]) > 0:
             raise ValueError("options['feastol'] must be positive, and so must options['abstol'] or options['reltol']")
         tolerance = min(options[key] for key in ("abstol", "reltol", "feastol") if options[key] > 0)
-        settings = Options(tol=tolerance, max_iterations=options["maxiters"], verbose=options["show_progress"])
+        settings = Options(tol=tolerance, max_iterations=options["maxiters"], verbose=bool(options["show_progress"]))
         request = Request(settings)
         request.add_data(P=self.P, c=self.c, G=self.G, h=self.h, A=self.A, b=self.b)
         request.add_start(self._start(start))

@@ -118,6 +118,7 @@ type machine struct {
 	general map[string]int
 	vectors [32]vector
 	masks   [8]uint
+	control uint64
 	flags   int // has the sign of the last result or comparison
 }
 
@@ -139,6 +140,9 @@ func (p *program) run(b *Block) {
 		next++
 		switch {
 		case in.name == "RET":
+			if m.control != 0 {
+				panic("the caller's MXCSR is not restored")
+			}
 			return
 		case in.name[0] == 'J':
 			if m.jumps(in.name) {
@@ -249,6 +253,10 @@ func (m *machine) setLanes(to argument, lane func(int) uint64) {
 func (m *machine) vectorStep(name string, args []argument) {
 	switch name {
 	case "VZEROUPPER":
+	case "VSTMXCSR":
+		*m.cell(args[0], 0, true) = m.control
+	case "VLDMXCSR":
+		m.control = m.get(args[0], 0)
 	case "VMOVUPD", "VMOVUPD.Z", "VMASKMOVPD":
 		m.move(name, args)
 	case "VBROADCASTSD", "VPBROADCASTQ":

@@ -15,6 +15,15 @@ const (
 	stripPrefetch = 16
 )
 
+// Intel processors take a hundred times as long over a subnormal number, and the factors of matrices
+// whose entries decay are full of them. So a long strip on amd64 takes them for zero.
+const (
+	// flushControl is the MXCSR with flush-to-zero and denormals-are-zero, and every exception masked and raised.
+	flushControl = 0x9fff
+	// flushEntries is the size of B from which the switch there and back costs under 5%.
+	flushEntries = 8 << 10
+)
+
 // Block describes C = Alpha·A·B + Beta·C, where C is Rows×Cols and A is Rows×Depth. With w the Width
 // of the Set,
 //
@@ -43,6 +52,8 @@ type Block struct {
 	height int // rows of the current strip
 	skew   int // row i of the strip is written from column i + skew
 	solve  int // 1 in Solve
+
+	control int // the MXCSR to run under, or 0 for the caller's
 }
 
 type instructions int
@@ -89,6 +100,7 @@ func (s Set) CacheScale() int {
 func (s Set) Multiply(b *Block) {
 	b.check(s.Width, b.Depth)
 	b.skew, b.solve = noSkew, 0
+	b.planFlush()
 	b.planPrefetch(s, 1)
 	for left := b.Rows; left > 0; left -= StripRows {
 		b.height = min(left, StripRows)
@@ -101,6 +113,7 @@ func (s Set) Multiply(b *Block) {
 func (s Set) MultiplyUpper(b *Block, skew int) {
 	b.check(s.Width, b.Depth)
 	b.skew, b.solve = skew, 0
+	b.planFlush()
 	b.planPrefetch(s, 2)
 	for left := b.Rows; left > 0 && b.skew < b.Cols; left -= StripRows {
 		b.skipLower(s.Width)
@@ -108,6 +121,12 @@ func (s Set) MultiplyUpper(b *Block, skew int) {
 		s.strip(b)
 		b.nextStrip(s.Width)
 		b.skew += StripRows
+	}
+}
+
+func (b *Block) planFlush() {
+	if b.control = 0; b.Cols*b.Depth >= flushEntries {
+		b.control = flushControl
 	}
 }
 
@@ -153,6 +172,7 @@ func (b *Block) skipLower(width int) {
 func (s Set) Solve(b *Block) {
 	b.check(s.Width, b.Depth+b.Rows)
 	b.height, b.skew, b.solve = b.Rows, noSkew, 1
+	b.planFlush()
 	b.planPrefetch(s, 1)
 	s.strip(b)
 }

@@ -13,26 +13,31 @@ GLOBL laneNumbers<>(SB), RODATA|NOPTR, $32
 
 // func stripAVX2(b *struct{})
 // Requires: AVX, AVX2, CMOV, FMA3, MMX+
-TEXT ·stripAVX2(SB), $392-8
-	MOVQ b+0(FP), AX
-	MOVQ Block_skew+0(AX), CX
-	MOVQ CX, 384(SP)
-	MOVQ Block_B+0(AX), CX
-	MOVQ Block_BAt+0(AX), DX
-	LEAQ (CX)(DX*8), CX
-	MOVQ Block_C+0(AX), DX
-	MOVQ Block_CAt+0(AX), BX
-	LEAQ (DX)(BX*8), DX
-	MOVQ Block_Cols+0(AX), BX
-	MOVQ Block_ahead+0(AX), SI
-	MOVQ Block_aheadAt+0(AX), DI
-	LEAQ (SI)(DI*8), SI
+TEXT ·stripAVX2(SB), $400-8
+	MOVQ     b+0(FP), AX
+	MOVQ     Block_skew+0(AX), CX
+	MOVQ     CX, 384(SP)
+	MOVQ     Block_B+0(AX), CX
+	MOVQ     Block_BAt+0(AX), DX
+	LEAQ     (CX)(DX*8), CX
+	MOVQ     Block_C+0(AX), DX
+	MOVQ     Block_CAt+0(AX), BX
+	LEAQ     (DX)(BX*8), DX
+	MOVQ     Block_Cols+0(AX), BX
+	MOVQ     Block_ahead+0(AX), SI
+	MOVQ     Block_aheadAt+0(AX), DI
+	LEAQ     (SI)(DI*8), SI
+	CMPQ     Block_control+0(AX), $+0
+	JEQ      skip1
+	VSTMXCSR 392(SP)
+	VLDMXCSR Block_control+0(AX)
 
-dispatch1:
+skip1:
+dispatch2:
 	CMPQ Block_height+0(AX), $+6
-	JNE  skip5
+	JNE  skip6
 	CMPQ BX, $+8
-	JLT  skip6
+	JLT  skip7
 
 	// Tile of 6 rows and 2 vectors, masked: false.
 	MOVQ       DX, DI
@@ -74,9 +79,9 @@ dispatch1:
 	MOVQ       CX, R13
 	MOVQ       Block_Depth+0(AX), R14
 	SUBQ       $+4, R14
-	JLT        skip7
+	JLT        skip8
 
-loop8:
+loop9:
 	PREFETCHT1   (SI)
 	ADDQ         Block_aheadStep+0(AX), SI
 	VMOVUPD      (R13), Y1
@@ -168,14 +173,14 @@ loop8:
 	ADDQ         R9, DI
 	ADDQ         R10, R13
 	SUBQ         $+4, R14
-	JGE          loop8
+	JGE          loop9
 
-skip7:
+skip8:
 	ADDQ $+4, R14
 	SUBQ $+1, R14
-	JLT  skip9
+	JLT  skip10
 
-loop10:
+loop11:
 	VMOVUPD      (R13), Y1
 	VMOVUPD      32(R13), Y2
 	VBROADCASTSD (DI), Y0
@@ -199,9 +204,9 @@ loop10:
 	ADDQ         R9, DI
 	ADDQ         R10, R13
 	SUBQ         $+1, R14
-	JGE          loop10
+	JGE          loop11
 
-skip9:
+skip10:
 	ADDQ         $+1, R14
 	VBROADCASTSD Block_Alpha+0(AX), Y0
 	VMULPD       Y0, Y3, Y3
@@ -217,7 +222,7 @@ skip9:
 	VMULPD       Y0, Y13, Y13
 	VMULPD       Y0, Y14, Y14
 	CMPQ         384(SP), $-5
-	JLE          skip11
+	JLE          skip12
 	VMOVUPD      Y3, (SP)
 	VMOVUPD      Y4, 32(SP)
 	VMOVUPD      Y5, 64(SP)
@@ -230,12 +235,12 @@ skip9:
 	VMOVUPD      Y12, 288(SP)
 	VMOVUPD      Y13, 320(SP)
 	VMOVUPD      Y14, 352(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip11:
+skip12:
 	MOVQ         Block_Beta+0(AX), R10
 	ADDQ         R10, R10
-	JEQ          skip12
+	JEQ          skip13
 	VBROADCASTSD Block_Beta+0(AX), Y0
 	MOVQ         DX, R10
 	MOVQ         Block_CRow+0(AX), R13
@@ -257,9 +262,9 @@ skip11:
 	VFMADD231PD  (R10), Y0, Y13
 	VFMADD231PD  32(R10), Y0, Y14
 
-skip12:
+skip13:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip13
+	JEQ          skip14
 	VBROADCASTSD Block_Inverse+0(AX), Y0
 	VMULPD       Y0, Y3, Y3
 	VMULPD       Y0, Y4, Y4
@@ -330,7 +335,7 @@ skip12:
 	VMULPD       Y0, Y14, Y14
 	ADDQ         R9, DI
 
-skip13:
+skip14:
 	MOVQ    DX, DI
 	MOVQ    Block_CRow+0(AX), R8
 	VMOVUPD Y3, (DI)
@@ -350,11 +355,11 @@ skip13:
 	LEAQ    (DI)(R8*8), DI
 	VMOVUPD Y13, (DI)
 	VMOVUPD Y14, 32(DI)
-	JMP     next3
+	JMP     next4
 
-skip6:
+skip7:
 	CMPQ BX, $+4
-	JLE  skip14
+	JLE  skip15
 
 	// Tile of 6 rows and 2 vectors, masked: true.
 	LEAQ         -4(BX), DI
@@ -387,9 +392,9 @@ skip6:
 	MOVQ         CX, R13
 	MOVQ         Block_Depth+0(AX), R14
 	SUBQ         $+1, R14
-	JLT          skip15
+	JLT          skip16
 
-loop16:
+loop17:
 	VMOVUPD      (R13), Y1
 	VMASKMOVPD   32(R13), Y15, Y2
 	VBROADCASTSD (DI), Y0
@@ -413,9 +418,9 @@ loop16:
 	ADDQ         R9, DI
 	ADDQ         R10, R13
 	SUBQ         $+1, R14
-	JGE          loop16
+	JGE          loop17
 
-skip15:
+skip16:
 	ADDQ         $+1, R14
 	VBROADCASTSD Block_Alpha+0(AX), Y0
 	VMULPD       Y0, Y3, Y3
@@ -431,7 +436,7 @@ skip15:
 	VMULPD       Y0, Y13, Y13
 	VMULPD       Y0, Y14, Y14
 	CMPQ         384(SP), $-5
-	JLE          skip17
+	JLE          skip18
 	VMOVUPD      Y3, (SP)
 	VMOVUPD      Y4, 32(SP)
 	VMOVUPD      Y5, 64(SP)
@@ -444,12 +449,12 @@ skip15:
 	VMOVUPD      Y12, 288(SP)
 	VMOVUPD      Y13, 320(SP)
 	VMOVUPD      Y14, 352(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip17:
+skip18:
 	MOVQ         Block_Beta+0(AX), R10
 	ADDQ         R10, R10
-	JEQ          skip18
+	JEQ          skip19
 	VBROADCASTSD Block_Beta+0(AX), Y0
 	MOVQ         DX, R10
 	MOVQ         Block_CRow+0(AX), R13
@@ -477,9 +482,9 @@ skip17:
 	VMASKMOVPD   32(R10), Y15, Y1
 	VFMADD231PD  Y1, Y0, Y14
 
-skip18:
+skip19:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip19
+	JEQ          skip20
 	VBROADCASTSD Block_Inverse+0(AX), Y0
 	VMULPD       Y0, Y3, Y3
 	VMULPD       Y0, Y4, Y4
@@ -550,7 +555,7 @@ skip18:
 	VMULPD       Y0, Y14, Y14
 	ADDQ         R9, DI
 
-skip19:
+skip20:
 	MOVQ       DX, DI
 	MOVQ       Block_CRow+0(AX), R8
 	VMOVUPD    Y3, (DI)
@@ -570,9 +575,9 @@ skip19:
 	LEAQ       (DI)(R8*8), DI
 	VMOVUPD    Y13, (DI)
 	VMASKMOVPD Y14, Y15, 32(DI)
-	JMP        next3
+	JMP        next4
 
-skip14:
+skip15:
 	// Tile of 6 rows and 1 vectors, masked: true.
 	LEAQ         (BX), DI
 	VMOVQ        DI, X0
@@ -598,9 +603,9 @@ skip14:
 	MOVQ         CX, R13
 	MOVQ         Block_Depth+0(AX), R14
 	SUBQ         $+1, R14
-	JLT          skip20
+	JLT          skip21
 
-loop21:
+loop22:
 	VMASKMOVPD   (R13), Y15, Y1
 	VBROADCASTSD (DI), Y0
 	VFMADD231PD  Y1, Y0, Y3
@@ -617,9 +622,9 @@ loop21:
 	ADDQ         R9, DI
 	ADDQ         R10, R13
 	SUBQ         $+1, R14
-	JGE          loop21
+	JGE          loop22
 
-skip20:
+skip21:
 	ADDQ         $+1, R14
 	VBROADCASTSD Block_Alpha+0(AX), Y0
 	VMULPD       Y0, Y3, Y3
@@ -629,19 +634,19 @@ skip20:
 	VMULPD       Y0, Y11, Y11
 	VMULPD       Y0, Y13, Y13
 	CMPQ         384(SP), $-5
-	JLE          skip22
+	JLE          skip23
 	VMOVUPD      Y3, (SP)
 	VMOVUPD      Y5, 64(SP)
 	VMOVUPD      Y7, 128(SP)
 	VMOVUPD      Y9, 192(SP)
 	VMOVUPD      Y11, 256(SP)
 	VMOVUPD      Y13, 320(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip22:
+skip23:
 	MOVQ         Block_Beta+0(AX), R10
 	ADDQ         R10, R10
-	JEQ          skip23
+	JEQ          skip24
 	VBROADCASTSD Block_Beta+0(AX), Y0
 	MOVQ         DX, R10
 	MOVQ         Block_CRow+0(AX), R13
@@ -663,9 +668,9 @@ skip22:
 	VMASKMOVPD   (R10), Y15, Y1
 	VFMADD231PD  Y1, Y0, Y13
 
-skip23:
+skip24:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip24
+	JEQ          skip25
 	VBROADCASTSD Block_Inverse+0(AX), Y0
 	VMULPD       Y0, Y3, Y3
 	VBROADCASTSD (DI)(R8*1), Y0
@@ -715,7 +720,7 @@ skip23:
 	VMULPD       Y0, Y13, Y13
 	ADDQ         R9, DI
 
-skip24:
+skip25:
 	MOVQ       DX, DI
 	MOVQ       Block_CRow+0(AX), R8
 	VMASKMOVPD Y3, Y15, (DI)
@@ -729,13 +734,13 @@ skip24:
 	VMASKMOVPD Y11, Y15, (DI)
 	LEAQ       (DI)(R8*8), DI
 	VMASKMOVPD Y13, Y15, (DI)
-	JMP        next3
+	JMP        next4
 
-skip5:
+skip6:
 	CMPQ Block_height+0(AX), $+5
-	JNE  skip25
+	JNE  skip26
 	CMPQ BX, $+8
-	JLT  skip26
+	JLT  skip27
 
 	// Tile of 5 rows and 2 vectors, masked: false.
 	VXORPD Y3, Y3, Y3
@@ -762,9 +767,9 @@ skip5:
 	MOVQ   CX, R12
 	MOVQ   Block_Depth+0(AX), R13
 	SUBQ   $+1, R13
-	JLT    skip27
+	JLT    skip28
 
-loop28:
+loop29:
 	VMOVUPD      (R12), Y1
 	VMOVUPD      32(R12), Y2
 	VBROADCASTSD (DI), Y0
@@ -785,9 +790,9 @@ loop28:
 	ADDQ         R9, DI
 	ADDQ         R10, R12
 	SUBQ         $+1, R13
-	JGE          loop28
+	JGE          loop29
 
-skip27:
+skip28:
 	ADDQ         $+1, R13
 	VBROADCASTSD Block_Alpha+0(AX), Y0
 	VMULPD       Y0, Y3, Y3
@@ -801,7 +806,7 @@ skip27:
 	VMULPD       Y0, Y11, Y11
 	VMULPD       Y0, Y12, Y12
 	CMPQ         384(SP), $-4
-	JLE          skip29
+	JLE          skip30
 	VMOVUPD      Y3, (SP)
 	VMOVUPD      Y4, 32(SP)
 	VMOVUPD      Y5, 64(SP)
@@ -812,12 +817,12 @@ skip27:
 	VMOVUPD      Y10, 224(SP)
 	VMOVUPD      Y11, 256(SP)
 	VMOVUPD      Y12, 288(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip29:
+skip30:
 	MOVQ         Block_Beta+0(AX), R10
 	ADDQ         R10, R10
-	JEQ          skip30
+	JEQ          skip31
 	VBROADCASTSD Block_Beta+0(AX), Y0
 	MOVQ         DX, R10
 	MOVQ         Block_CRow+0(AX), R12
@@ -836,9 +841,9 @@ skip29:
 	VFMADD231PD  (R10), Y0, Y11
 	VFMADD231PD  32(R10), Y0, Y12
 
-skip30:
+skip31:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip31
+	JEQ          skip32
 	VBROADCASTSD Block_Inverse+0(AX), Y0
 	VMULPD       Y0, Y3, Y3
 	VMULPD       Y0, Y4, Y4
@@ -890,7 +895,7 @@ skip30:
 	VMULPD       Y0, Y12, Y12
 	ADDQ         R9, DI
 
-skip31:
+skip32:
 	MOVQ    DX, DI
 	MOVQ    Block_CRow+0(AX), R8
 	VMOVUPD Y3, (DI)
@@ -907,11 +912,11 @@ skip31:
 	LEAQ    (DI)(R8*8), DI
 	VMOVUPD Y11, (DI)
 	VMOVUPD Y12, 32(DI)
-	JMP     next3
+	JMP     next4
 
-skip26:
+skip27:
 	CMPQ BX, $+4
-	JLE  skip32
+	JLE  skip33
 
 	// Tile of 5 rows and 2 vectors, masked: true.
 	LEAQ         -4(BX), DI
@@ -942,9 +947,9 @@ skip26:
 	MOVQ         CX, R12
 	MOVQ         Block_Depth+0(AX), R13
 	SUBQ         $+1, R13
-	JLT          skip33
+	JLT          skip34
 
-loop34:
+loop35:
 	VMOVUPD      (R12), Y1
 	VMASKMOVPD   32(R12), Y15, Y2
 	VBROADCASTSD (DI), Y0
@@ -965,9 +970,9 @@ loop34:
 	ADDQ         R9, DI
 	ADDQ         R10, R12
 	SUBQ         $+1, R13
-	JGE          loop34
+	JGE          loop35
 
-skip33:
+skip34:
 	ADDQ         $+1, R13
 	VBROADCASTSD Block_Alpha+0(AX), Y0
 	VMULPD       Y0, Y3, Y3
@@ -981,7 +986,7 @@ skip33:
 	VMULPD       Y0, Y11, Y11
 	VMULPD       Y0, Y12, Y12
 	CMPQ         384(SP), $-4
-	JLE          skip35
+	JLE          skip36
 	VMOVUPD      Y3, (SP)
 	VMOVUPD      Y4, 32(SP)
 	VMOVUPD      Y5, 64(SP)
@@ -992,12 +997,12 @@ skip33:
 	VMOVUPD      Y10, 224(SP)
 	VMOVUPD      Y11, 256(SP)
 	VMOVUPD      Y12, 288(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip35:
+skip36:
 	MOVQ         Block_Beta+0(AX), R10
 	ADDQ         R10, R10
-	JEQ          skip36
+	JEQ          skip37
 	VBROADCASTSD Block_Beta+0(AX), Y0
 	MOVQ         DX, R10
 	MOVQ         Block_CRow+0(AX), R12
@@ -1021,9 +1026,9 @@ skip35:
 	VMASKMOVPD   32(R10), Y15, Y1
 	VFMADD231PD  Y1, Y0, Y12
 
-skip36:
+skip37:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip37
+	JEQ          skip38
 	VBROADCASTSD Block_Inverse+0(AX), Y0
 	VMULPD       Y0, Y3, Y3
 	VMULPD       Y0, Y4, Y4
@@ -1075,7 +1080,7 @@ skip36:
 	VMULPD       Y0, Y12, Y12
 	ADDQ         R9, DI
 
-skip37:
+skip38:
 	MOVQ       DX, DI
 	MOVQ       Block_CRow+0(AX), R8
 	VMOVUPD    Y3, (DI)
@@ -1092,9 +1097,9 @@ skip37:
 	LEAQ       (DI)(R8*8), DI
 	VMOVUPD    Y11, (DI)
 	VMASKMOVPD Y12, Y15, 32(DI)
-	JMP        next3
+	JMP        next4
 
-skip32:
+skip33:
 	// Tile of 5 rows and 1 vectors, masked: true.
 	LEAQ         (BX), DI
 	VMOVQ        DI, X0
@@ -1119,9 +1124,9 @@ skip32:
 	MOVQ         CX, R12
 	MOVQ         Block_Depth+0(AX), R13
 	SUBQ         $+1, R13
-	JLT          skip38
+	JLT          skip39
 
-loop39:
+loop40:
 	VMASKMOVPD   (R12), Y15, Y1
 	VBROADCASTSD (DI), Y0
 	VFMADD231PD  Y1, Y0, Y3
@@ -1136,9 +1141,9 @@ loop39:
 	ADDQ         R9, DI
 	ADDQ         R10, R12
 	SUBQ         $+1, R13
-	JGE          loop39
+	JGE          loop40
 
-skip38:
+skip39:
 	ADDQ         $+1, R13
 	VBROADCASTSD Block_Alpha+0(AX), Y0
 	VMULPD       Y0, Y3, Y3
@@ -1147,18 +1152,18 @@ skip38:
 	VMULPD       Y0, Y9, Y9
 	VMULPD       Y0, Y11, Y11
 	CMPQ         384(SP), $-4
-	JLE          skip40
+	JLE          skip41
 	VMOVUPD      Y3, (SP)
 	VMOVUPD      Y5, 64(SP)
 	VMOVUPD      Y7, 128(SP)
 	VMOVUPD      Y9, 192(SP)
 	VMOVUPD      Y11, 256(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip40:
+skip41:
 	MOVQ         Block_Beta+0(AX), R10
 	ADDQ         R10, R10
-	JEQ          skip41
+	JEQ          skip42
 	VBROADCASTSD Block_Beta+0(AX), Y0
 	MOVQ         DX, R10
 	MOVQ         Block_CRow+0(AX), R12
@@ -1177,9 +1182,9 @@ skip40:
 	VMASKMOVPD   (R10), Y15, Y1
 	VFMADD231PD  Y1, Y0, Y11
 
-skip41:
+skip42:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip42
+	JEQ          skip43
 	VBROADCASTSD Block_Inverse+0(AX), Y0
 	VMULPD       Y0, Y3, Y3
 	VBROADCASTSD (DI)(R8*1), Y0
@@ -1216,7 +1221,7 @@ skip41:
 	VMULPD       Y0, Y11, Y11
 	ADDQ         R9, DI
 
-skip42:
+skip43:
 	MOVQ       DX, DI
 	MOVQ       Block_CRow+0(AX), R8
 	VMASKMOVPD Y3, Y15, (DI)
@@ -1228,13 +1233,13 @@ skip42:
 	VMASKMOVPD Y9, Y15, (DI)
 	LEAQ       (DI)(R8*8), DI
 	VMASKMOVPD Y11, Y15, (DI)
-	JMP        next3
+	JMP        next4
 
-skip25:
+skip26:
 	CMPQ Block_height+0(AX), $+4
-	JNE  skip43
+	JNE  skip44
 	CMPQ BX, $+8
-	JLT  skip44
+	JLT  skip45
 
 	// Tile of 4 rows and 2 vectors, masked: false.
 	VXORPD Y3, Y3, Y3
@@ -1259,9 +1264,9 @@ skip25:
 	MOVQ   CX, R12
 	MOVQ   Block_Depth+0(AX), R13
 	SUBQ   $+1, R13
-	JLT    skip45
+	JLT    skip46
 
-loop46:
+loop47:
 	VMOVUPD      (R12), Y1
 	VMOVUPD      32(R12), Y2
 	VBROADCASTSD (DI), Y0
@@ -1279,9 +1284,9 @@ loop46:
 	ADDQ         R9, DI
 	ADDQ         R10, R12
 	SUBQ         $+1, R13
-	JGE          loop46
+	JGE          loop47
 
-skip45:
+skip46:
 	ADDQ         $+1, R13
 	VBROADCASTSD Block_Alpha+0(AX), Y0
 	VMULPD       Y0, Y3, Y3
@@ -1293,7 +1298,7 @@ skip45:
 	VMULPD       Y0, Y9, Y9
 	VMULPD       Y0, Y10, Y10
 	CMPQ         384(SP), $-3
-	JLE          skip47
+	JLE          skip48
 	VMOVUPD      Y3, (SP)
 	VMOVUPD      Y4, 32(SP)
 	VMOVUPD      Y5, 64(SP)
@@ -1302,12 +1307,12 @@ skip45:
 	VMOVUPD      Y8, 160(SP)
 	VMOVUPD      Y9, 192(SP)
 	VMOVUPD      Y10, 224(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip47:
+skip48:
 	MOVQ         Block_Beta+0(AX), R10
 	ADDQ         R10, R10
-	JEQ          skip48
+	JEQ          skip49
 	VBROADCASTSD Block_Beta+0(AX), Y0
 	MOVQ         DX, R10
 	MOVQ         Block_CRow+0(AX), R12
@@ -1323,9 +1328,9 @@ skip47:
 	VFMADD231PD  (R10), Y0, Y9
 	VFMADD231PD  32(R10), Y0, Y10
 
-skip48:
+skip49:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip49
+	JEQ          skip50
 	VBROADCASTSD Block_Inverse+0(AX), Y0
 	VMULPD       Y0, Y3, Y3
 	VMULPD       Y0, Y4, Y4
@@ -1361,7 +1366,7 @@ skip48:
 	VMULPD       Y0, Y10, Y10
 	ADDQ         R9, DI
 
-skip49:
+skip50:
 	MOVQ    DX, DI
 	MOVQ    Block_CRow+0(AX), R8
 	VMOVUPD Y3, (DI)
@@ -1375,11 +1380,11 @@ skip49:
 	LEAQ    (DI)(R8*8), DI
 	VMOVUPD Y9, (DI)
 	VMOVUPD Y10, 32(DI)
-	JMP     next3
+	JMP     next4
 
-skip44:
+skip45:
 	CMPQ BX, $+4
-	JLE  skip50
+	JLE  skip51
 
 	// Tile of 4 rows and 2 vectors, masked: true.
 	LEAQ         -4(BX), DI
@@ -1408,9 +1413,9 @@ skip44:
 	MOVQ         CX, R12
 	MOVQ         Block_Depth+0(AX), R13
 	SUBQ         $+1, R13
-	JLT          skip51
+	JLT          skip52
 
-loop52:
+loop53:
 	VMOVUPD      (R12), Y1
 	VMASKMOVPD   32(R12), Y15, Y2
 	VBROADCASTSD (DI), Y0
@@ -1428,9 +1433,9 @@ loop52:
 	ADDQ         R9, DI
 	ADDQ         R10, R12
 	SUBQ         $+1, R13
-	JGE          loop52
+	JGE          loop53
 
-skip51:
+skip52:
 	ADDQ         $+1, R13
 	VBROADCASTSD Block_Alpha+0(AX), Y0
 	VMULPD       Y0, Y3, Y3
@@ -1442,7 +1447,7 @@ skip51:
 	VMULPD       Y0, Y9, Y9
 	VMULPD       Y0, Y10, Y10
 	CMPQ         384(SP), $-3
-	JLE          skip53
+	JLE          skip54
 	VMOVUPD      Y3, (SP)
 	VMOVUPD      Y4, 32(SP)
 	VMOVUPD      Y5, 64(SP)
@@ -1451,12 +1456,12 @@ skip51:
 	VMOVUPD      Y8, 160(SP)
 	VMOVUPD      Y9, 192(SP)
 	VMOVUPD      Y10, 224(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip53:
+skip54:
 	MOVQ         Block_Beta+0(AX), R10
 	ADDQ         R10, R10
-	JEQ          skip54
+	JEQ          skip55
 	VBROADCASTSD Block_Beta+0(AX), Y0
 	MOVQ         DX, R10
 	MOVQ         Block_CRow+0(AX), R12
@@ -1476,9 +1481,9 @@ skip53:
 	VMASKMOVPD   32(R10), Y15, Y1
 	VFMADD231PD  Y1, Y0, Y10
 
-skip54:
+skip55:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip55
+	JEQ          skip56
 	VBROADCASTSD Block_Inverse+0(AX), Y0
 	VMULPD       Y0, Y3, Y3
 	VMULPD       Y0, Y4, Y4
@@ -1514,7 +1519,7 @@ skip54:
 	VMULPD       Y0, Y10, Y10
 	ADDQ         R9, DI
 
-skip55:
+skip56:
 	MOVQ       DX, DI
 	MOVQ       Block_CRow+0(AX), R8
 	VMOVUPD    Y3, (DI)
@@ -1528,9 +1533,9 @@ skip55:
 	LEAQ       (DI)(R8*8), DI
 	VMOVUPD    Y9, (DI)
 	VMASKMOVPD Y10, Y15, 32(DI)
-	JMP        next3
+	JMP        next4
 
-skip50:
+skip51:
 	// Tile of 4 rows and 1 vectors, masked: true.
 	LEAQ         (BX), DI
 	VMOVQ        DI, X0
@@ -1554,9 +1559,9 @@ skip50:
 	MOVQ         CX, R12
 	MOVQ         Block_Depth+0(AX), R13
 	SUBQ         $+1, R13
-	JLT          skip56
+	JLT          skip57
 
-loop57:
+loop58:
 	VMASKMOVPD   (R12), Y15, Y1
 	VBROADCASTSD (DI), Y0
 	VFMADD231PD  Y1, Y0, Y3
@@ -1569,9 +1574,9 @@ loop57:
 	ADDQ         R9, DI
 	ADDQ         R10, R12
 	SUBQ         $+1, R13
-	JGE          loop57
+	JGE          loop58
 
-skip56:
+skip57:
 	ADDQ         $+1, R13
 	VBROADCASTSD Block_Alpha+0(AX), Y0
 	VMULPD       Y0, Y3, Y3
@@ -1579,17 +1584,17 @@ skip56:
 	VMULPD       Y0, Y7, Y7
 	VMULPD       Y0, Y9, Y9
 	CMPQ         384(SP), $-3
-	JLE          skip58
+	JLE          skip59
 	VMOVUPD      Y3, (SP)
 	VMOVUPD      Y5, 64(SP)
 	VMOVUPD      Y7, 128(SP)
 	VMOVUPD      Y9, 192(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip58:
+skip59:
 	MOVQ         Block_Beta+0(AX), R10
 	ADDQ         R10, R10
-	JEQ          skip59
+	JEQ          skip60
 	VBROADCASTSD Block_Beta+0(AX), Y0
 	MOVQ         DX, R10
 	MOVQ         Block_CRow+0(AX), R12
@@ -1605,9 +1610,9 @@ skip58:
 	VMASKMOVPD   (R10), Y15, Y1
 	VFMADD231PD  Y1, Y0, Y9
 
-skip59:
+skip60:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip60
+	JEQ          skip61
 	VBROADCASTSD Block_Inverse+0(AX), Y0
 	VMULPD       Y0, Y3, Y3
 	VBROADCASTSD (DI)(R8*1), Y0
@@ -1633,7 +1638,7 @@ skip59:
 	VMULPD       Y0, Y9, Y9
 	ADDQ         R9, DI
 
-skip60:
+skip61:
 	MOVQ       DX, DI
 	MOVQ       Block_CRow+0(AX), R8
 	VMASKMOVPD Y3, Y15, (DI)
@@ -1643,13 +1648,13 @@ skip60:
 	VMASKMOVPD Y7, Y15, (DI)
 	LEAQ       (DI)(R8*8), DI
 	VMASKMOVPD Y9, Y15, (DI)
-	JMP        next3
+	JMP        next4
 
-skip43:
+skip44:
 	CMPQ Block_height+0(AX), $+3
-	JNE  skip61
+	JNE  skip62
 	CMPQ BX, $+8
-	JLT  skip62
+	JLT  skip63
 
 	// Tile of 3 rows and 2 vectors, masked: false.
 	VXORPD Y3, Y3, Y3
@@ -1672,9 +1677,9 @@ skip43:
 	MOVQ   CX, R11
 	MOVQ   Block_Depth+0(AX), R12
 	SUBQ   $+1, R12
-	JLT    skip63
+	JLT    skip64
 
-loop64:
+loop65:
 	VMOVUPD      (R11), Y1
 	VMOVUPD      32(R11), Y2
 	VBROADCASTSD (DI), Y0
@@ -1689,9 +1694,9 @@ loop64:
 	ADDQ         R9, DI
 	ADDQ         R10, R11
 	SUBQ         $+1, R12
-	JGE          loop64
+	JGE          loop65
 
-skip63:
+skip64:
 	ADDQ         $+1, R12
 	VBROADCASTSD Block_Alpha+0(AX), Y0
 	VMULPD       Y0, Y3, Y3
@@ -1701,19 +1706,19 @@ skip63:
 	VMULPD       Y0, Y7, Y7
 	VMULPD       Y0, Y8, Y8
 	CMPQ         384(SP), $-2
-	JLE          skip65
+	JLE          skip66
 	VMOVUPD      Y3, (SP)
 	VMOVUPD      Y4, 32(SP)
 	VMOVUPD      Y5, 64(SP)
 	VMOVUPD      Y6, 96(SP)
 	VMOVUPD      Y7, 128(SP)
 	VMOVUPD      Y8, 160(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip65:
+skip66:
 	MOVQ         Block_Beta+0(AX), R10
 	ADDQ         R10, R10
-	JEQ          skip66
+	JEQ          skip67
 	VBROADCASTSD Block_Beta+0(AX), Y0
 	MOVQ         DX, R10
 	MOVQ         Block_CRow+0(AX), R11
@@ -1726,9 +1731,9 @@ skip65:
 	VFMADD231PD  (R10), Y0, Y7
 	VFMADD231PD  32(R10), Y0, Y8
 
-skip66:
+skip67:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip67
+	JEQ          skip68
 	VBROADCASTSD Block_Inverse+0(AX), Y0
 	VMULPD       Y0, Y3, Y3
 	VMULPD       Y0, Y4, Y4
@@ -1751,7 +1756,7 @@ skip66:
 	VMULPD       Y0, Y8, Y8
 	ADDQ         R9, DI
 
-skip67:
+skip68:
 	MOVQ    DX, DI
 	MOVQ    Block_CRow+0(AX), R8
 	VMOVUPD Y3, (DI)
@@ -1762,11 +1767,11 @@ skip67:
 	LEAQ    (DI)(R8*8), DI
 	VMOVUPD Y7, (DI)
 	VMOVUPD Y8, 32(DI)
-	JMP     next3
+	JMP     next4
 
-skip62:
+skip63:
 	CMPQ BX, $+4
-	JLE  skip68
+	JLE  skip69
 
 	// Tile of 3 rows and 2 vectors, masked: true.
 	LEAQ         -4(BX), DI
@@ -1793,9 +1798,9 @@ skip62:
 	MOVQ         CX, R11
 	MOVQ         Block_Depth+0(AX), R12
 	SUBQ         $+1, R12
-	JLT          skip69
+	JLT          skip70
 
-loop70:
+loop71:
 	VMOVUPD      (R11), Y1
 	VMASKMOVPD   32(R11), Y15, Y2
 	VBROADCASTSD (DI), Y0
@@ -1810,9 +1815,9 @@ loop70:
 	ADDQ         R9, DI
 	ADDQ         R10, R11
 	SUBQ         $+1, R12
-	JGE          loop70
+	JGE          loop71
 
-skip69:
+skip70:
 	ADDQ         $+1, R12
 	VBROADCASTSD Block_Alpha+0(AX), Y0
 	VMULPD       Y0, Y3, Y3
@@ -1822,19 +1827,19 @@ skip69:
 	VMULPD       Y0, Y7, Y7
 	VMULPD       Y0, Y8, Y8
 	CMPQ         384(SP), $-2
-	JLE          skip71
+	JLE          skip72
 	VMOVUPD      Y3, (SP)
 	VMOVUPD      Y4, 32(SP)
 	VMOVUPD      Y5, 64(SP)
 	VMOVUPD      Y6, 96(SP)
 	VMOVUPD      Y7, 128(SP)
 	VMOVUPD      Y8, 160(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip71:
+skip72:
 	MOVQ         Block_Beta+0(AX), R10
 	ADDQ         R10, R10
-	JEQ          skip72
+	JEQ          skip73
 	VBROADCASTSD Block_Beta+0(AX), Y0
 	MOVQ         DX, R10
 	MOVQ         Block_CRow+0(AX), R11
@@ -1850,9 +1855,9 @@ skip71:
 	VMASKMOVPD   32(R10), Y15, Y1
 	VFMADD231PD  Y1, Y0, Y8
 
-skip72:
+skip73:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip73
+	JEQ          skip74
 	VBROADCASTSD Block_Inverse+0(AX), Y0
 	VMULPD       Y0, Y3, Y3
 	VMULPD       Y0, Y4, Y4
@@ -1875,7 +1880,7 @@ skip72:
 	VMULPD       Y0, Y8, Y8
 	ADDQ         R9, DI
 
-skip73:
+skip74:
 	MOVQ       DX, DI
 	MOVQ       Block_CRow+0(AX), R8
 	VMOVUPD    Y3, (DI)
@@ -1886,9 +1891,9 @@ skip73:
 	LEAQ       (DI)(R8*8), DI
 	VMOVUPD    Y7, (DI)
 	VMASKMOVPD Y8, Y15, 32(DI)
-	JMP        next3
+	JMP        next4
 
-skip68:
+skip69:
 	// Tile of 3 rows and 1 vectors, masked: true.
 	LEAQ         (BX), DI
 	VMOVQ        DI, X0
@@ -1911,9 +1916,9 @@ skip68:
 	MOVQ         CX, R11
 	MOVQ         Block_Depth+0(AX), R12
 	SUBQ         $+1, R12
-	JLT          skip74
+	JLT          skip75
 
-loop75:
+loop76:
 	VMASKMOVPD   (R11), Y15, Y1
 	VBROADCASTSD (DI), Y0
 	VFMADD231PD  Y1, Y0, Y3
@@ -1924,25 +1929,25 @@ loop75:
 	ADDQ         R9, DI
 	ADDQ         R10, R11
 	SUBQ         $+1, R12
-	JGE          loop75
+	JGE          loop76
 
-skip74:
+skip75:
 	ADDQ         $+1, R12
 	VBROADCASTSD Block_Alpha+0(AX), Y0
 	VMULPD       Y0, Y3, Y3
 	VMULPD       Y0, Y5, Y5
 	VMULPD       Y0, Y7, Y7
 	CMPQ         384(SP), $-2
-	JLE          skip76
+	JLE          skip77
 	VMOVUPD      Y3, (SP)
 	VMOVUPD      Y5, 64(SP)
 	VMOVUPD      Y7, 128(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip76:
+skip77:
 	MOVQ         Block_Beta+0(AX), R10
 	ADDQ         R10, R10
-	JEQ          skip77
+	JEQ          skip78
 	VBROADCASTSD Block_Beta+0(AX), Y0
 	MOVQ         DX, R10
 	MOVQ         Block_CRow+0(AX), R11
@@ -1955,9 +1960,9 @@ skip76:
 	VMASKMOVPD   (R10), Y15, Y1
 	VFMADD231PD  Y1, Y0, Y7
 
-skip77:
+skip78:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip78
+	JEQ          skip79
 	VBROADCASTSD Block_Inverse+0(AX), Y0
 	VMULPD       Y0, Y3, Y3
 	VBROADCASTSD (DI)(R8*1), Y0
@@ -1974,7 +1979,7 @@ skip77:
 	VMULPD       Y0, Y7, Y7
 	ADDQ         R9, DI
 
-skip78:
+skip79:
 	MOVQ       DX, DI
 	MOVQ       Block_CRow+0(AX), R8
 	VMASKMOVPD Y3, Y15, (DI)
@@ -1982,13 +1987,13 @@ skip78:
 	VMASKMOVPD Y5, Y15, (DI)
 	LEAQ       (DI)(R8*8), DI
 	VMASKMOVPD Y7, Y15, (DI)
-	JMP        next3
+	JMP        next4
 
-skip61:
+skip62:
 	CMPQ Block_height+0(AX), $+2
-	JNE  skip79
+	JNE  skip80
 	CMPQ BX, $+8
-	JLT  skip80
+	JLT  skip81
 
 	// Tile of 2 rows and 2 vectors, masked: false.
 	VXORPD Y3, Y3, Y3
@@ -2009,9 +2014,9 @@ skip61:
 	MOVQ   CX, R11
 	MOVQ   Block_Depth+0(AX), R12
 	SUBQ   $+1, R12
-	JLT    skip81
+	JLT    skip82
 
-loop82:
+loop83:
 	VMOVUPD      (R11), Y1
 	VMOVUPD      32(R11), Y2
 	VBROADCASTSD (DI), Y0
@@ -2023,9 +2028,9 @@ loop82:
 	ADDQ         R9, DI
 	ADDQ         R10, R11
 	SUBQ         $+1, R12
-	JGE          loop82
+	JGE          loop83
 
-skip81:
+skip82:
 	ADDQ         $+1, R12
 	VBROADCASTSD Block_Alpha+0(AX), Y0
 	VMULPD       Y0, Y3, Y3
@@ -2033,17 +2038,17 @@ skip81:
 	VMULPD       Y0, Y5, Y5
 	VMULPD       Y0, Y6, Y6
 	CMPQ         384(SP), $-1
-	JLE          skip83
+	JLE          skip84
 	VMOVUPD      Y3, (SP)
 	VMOVUPD      Y4, 32(SP)
 	VMOVUPD      Y5, 64(SP)
 	VMOVUPD      Y6, 96(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip83:
+skip84:
 	MOVQ         Block_Beta+0(AX), R10
 	ADDQ         R10, R10
-	JEQ          skip84
+	JEQ          skip85
 	VBROADCASTSD Block_Beta+0(AX), Y0
 	MOVQ         DX, R10
 	MOVQ         Block_CRow+0(AX), R11
@@ -2053,9 +2058,9 @@ skip83:
 	VFMADD231PD  (R10), Y0, Y5
 	VFMADD231PD  32(R10), Y0, Y6
 
-skip84:
+skip85:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip85
+	JEQ          skip86
 	VBROADCASTSD Block_Inverse+0(AX), Y0
 	VMULPD       Y0, Y3, Y3
 	VMULPD       Y0, Y4, Y4
@@ -2068,7 +2073,7 @@ skip84:
 	VMULPD       Y0, Y6, Y6
 	ADDQ         R9, DI
 
-skip85:
+skip86:
 	MOVQ    DX, DI
 	MOVQ    Block_CRow+0(AX), R8
 	VMOVUPD Y3, (DI)
@@ -2076,11 +2081,11 @@ skip85:
 	LEAQ    (DI)(R8*8), DI
 	VMOVUPD Y5, (DI)
 	VMOVUPD Y6, 32(DI)
-	JMP     next3
+	JMP     next4
 
-skip80:
+skip81:
 	CMPQ BX, $+4
-	JLE  skip86
+	JLE  skip87
 
 	// Tile of 2 rows and 2 vectors, masked: true.
 	LEAQ         -4(BX), DI
@@ -2105,9 +2110,9 @@ skip80:
 	MOVQ         CX, R11
 	MOVQ         Block_Depth+0(AX), R12
 	SUBQ         $+1, R12
-	JLT          skip87
+	JLT          skip88
 
-loop88:
+loop89:
 	VMOVUPD      (R11), Y1
 	VMASKMOVPD   32(R11), Y15, Y2
 	VBROADCASTSD (DI), Y0
@@ -2119,9 +2124,9 @@ loop88:
 	ADDQ         R9, DI
 	ADDQ         R10, R11
 	SUBQ         $+1, R12
-	JGE          loop88
+	JGE          loop89
 
-skip87:
+skip88:
 	ADDQ         $+1, R12
 	VBROADCASTSD Block_Alpha+0(AX), Y0
 	VMULPD       Y0, Y3, Y3
@@ -2129,17 +2134,17 @@ skip87:
 	VMULPD       Y0, Y5, Y5
 	VMULPD       Y0, Y6, Y6
 	CMPQ         384(SP), $-1
-	JLE          skip89
+	JLE          skip90
 	VMOVUPD      Y3, (SP)
 	VMOVUPD      Y4, 32(SP)
 	VMOVUPD      Y5, 64(SP)
 	VMOVUPD      Y6, 96(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip89:
+skip90:
 	MOVQ         Block_Beta+0(AX), R10
 	ADDQ         R10, R10
-	JEQ          skip90
+	JEQ          skip91
 	VBROADCASTSD Block_Beta+0(AX), Y0
 	MOVQ         DX, R10
 	MOVQ         Block_CRow+0(AX), R11
@@ -2151,9 +2156,9 @@ skip89:
 	VMASKMOVPD   32(R10), Y15, Y1
 	VFMADD231PD  Y1, Y0, Y6
 
-skip90:
+skip91:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip91
+	JEQ          skip92
 	VBROADCASTSD Block_Inverse+0(AX), Y0
 	VMULPD       Y0, Y3, Y3
 	VMULPD       Y0, Y4, Y4
@@ -2166,7 +2171,7 @@ skip90:
 	VMULPD       Y0, Y6, Y6
 	ADDQ         R9, DI
 
-skip91:
+skip92:
 	MOVQ       DX, DI
 	MOVQ       Block_CRow+0(AX), R8
 	VMOVUPD    Y3, (DI)
@@ -2174,9 +2179,9 @@ skip91:
 	LEAQ       (DI)(R8*8), DI
 	VMOVUPD    Y5, (DI)
 	VMASKMOVPD Y6, Y15, 32(DI)
-	JMP        next3
+	JMP        next4
 
-skip86:
+skip87:
 	// Tile of 2 rows and 1 vectors, masked: true.
 	LEAQ         (BX), DI
 	VMOVQ        DI, X0
@@ -2198,9 +2203,9 @@ skip86:
 	MOVQ         CX, R11
 	MOVQ         Block_Depth+0(AX), R12
 	SUBQ         $+1, R12
-	JLT          skip92
+	JLT          skip93
 
-loop93:
+loop94:
 	VMASKMOVPD   (R11), Y15, Y1
 	VBROADCASTSD (DI), Y0
 	VFMADD231PD  Y1, Y0, Y3
@@ -2209,23 +2214,23 @@ loop93:
 	ADDQ         R9, DI
 	ADDQ         R10, R11
 	SUBQ         $+1, R12
-	JGE          loop93
+	JGE          loop94
 
-skip92:
+skip93:
 	ADDQ         $+1, R12
 	VBROADCASTSD Block_Alpha+0(AX), Y0
 	VMULPD       Y0, Y3, Y3
 	VMULPD       Y0, Y5, Y5
 	CMPQ         384(SP), $-1
-	JLE          skip94
+	JLE          skip95
 	VMOVUPD      Y3, (SP)
 	VMOVUPD      Y5, 64(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip94:
+skip95:
 	MOVQ         Block_Beta+0(AX), R10
 	ADDQ         R10, R10
-	JEQ          skip95
+	JEQ          skip96
 	VBROADCASTSD Block_Beta+0(AX), Y0
 	MOVQ         DX, R10
 	MOVQ         Block_CRow+0(AX), R11
@@ -2235,9 +2240,9 @@ skip94:
 	VMASKMOVPD   (R10), Y15, Y1
 	VFMADD231PD  Y1, Y0, Y5
 
-skip95:
+skip96:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip96
+	JEQ          skip97
 	VBROADCASTSD Block_Inverse+0(AX), Y0
 	VMULPD       Y0, Y3, Y3
 	VBROADCASTSD (DI)(R8*1), Y0
@@ -2247,17 +2252,17 @@ skip95:
 	VMULPD       Y0, Y5, Y5
 	ADDQ         R9, DI
 
-skip96:
+skip97:
 	MOVQ       DX, DI
 	MOVQ       Block_CRow+0(AX), R8
 	VMASKMOVPD Y3, Y15, (DI)
 	LEAQ       (DI)(R8*8), DI
 	VMASKMOVPD Y5, Y15, (DI)
-	JMP        next3
+	JMP        next4
 
-skip79:
+skip80:
 	CMPQ BX, $+8
-	JLT  skip97
+	JLT  skip98
 
 	// Tile of 1 rows and 2 vectors, masked: false.
 	VXORPD Y3, Y3, Y3
@@ -2276,9 +2281,9 @@ skip79:
 	MOVQ   CX, R8
 	MOVQ   Block_Depth+0(AX), R11
 	SUBQ   $+1, R11
-	JLT    skip98
+	JLT    skip99
 
-loop99:
+loop100:
 	VMOVUPD      (R8), Y1
 	VMOVUPD      32(R8), Y2
 	VBROADCASTSD (DI), Y0
@@ -2287,47 +2292,47 @@ loop99:
 	ADDQ         R9, DI
 	ADDQ         R10, R8
 	SUBQ         $+1, R11
-	JGE          loop99
+	JGE          loop100
 
-skip98:
+skip99:
 	ADDQ         $+1, R11
 	VBROADCASTSD Block_Alpha+0(AX), Y0
 	VMULPD       Y0, Y3, Y3
 	VMULPD       Y0, Y4, Y4
 	CMPQ         384(SP), $+0
-	JLE          skip100
+	JLE          skip101
 	VMOVUPD      Y3, (SP)
 	VMOVUPD      Y4, 32(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip100:
+skip101:
 	MOVQ         Block_Beta+0(AX), R8
 	ADDQ         R8, R8
-	JEQ          skip101
+	JEQ          skip102
 	VBROADCASTSD Block_Beta+0(AX), Y0
 	MOVQ         DX, R8
 	MOVQ         Block_CRow+0(AX), R10
 	VFMADD231PD  (R8), Y0, Y3
 	VFMADD231PD  32(R8), Y0, Y4
 
-skip101:
+skip102:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip102
+	JEQ          skip103
 	VBROADCASTSD Block_Inverse+0(AX), Y0
 	VMULPD       Y0, Y3, Y3
 	VMULPD       Y0, Y4, Y4
 	ADDQ         R9, DI
 
-skip102:
+skip103:
 	MOVQ    DX, DI
 	MOVQ    Block_CRow+0(AX), R8
 	VMOVUPD Y3, (DI)
 	VMOVUPD Y4, 32(DI)
-	JMP     next3
+	JMP     next4
 
-skip97:
+skip98:
 	CMPQ BX, $+4
-	JLE  skip103
+	JLE  skip104
 
 	// Tile of 1 rows and 2 vectors, masked: true.
 	LEAQ         -4(BX), DI
@@ -2350,9 +2355,9 @@ skip97:
 	MOVQ         CX, R8
 	MOVQ         Block_Depth+0(AX), R11
 	SUBQ         $+1, R11
-	JLT          skip104
+	JLT          skip105
 
-loop105:
+loop106:
 	VMOVUPD      (R8), Y1
 	VMASKMOVPD   32(R8), Y15, Y2
 	VBROADCASTSD (DI), Y0
@@ -2361,23 +2366,23 @@ loop105:
 	ADDQ         R9, DI
 	ADDQ         R10, R8
 	SUBQ         $+1, R11
-	JGE          loop105
+	JGE          loop106
 
-skip104:
+skip105:
 	ADDQ         $+1, R11
 	VBROADCASTSD Block_Alpha+0(AX), Y0
 	VMULPD       Y0, Y3, Y3
 	VMULPD       Y0, Y4, Y4
 	CMPQ         384(SP), $+0
-	JLE          skip106
+	JLE          skip107
 	VMOVUPD      Y3, (SP)
 	VMOVUPD      Y4, 32(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip106:
+skip107:
 	MOVQ         Block_Beta+0(AX), R8
 	ADDQ         R8, R8
-	JEQ          skip107
+	JEQ          skip108
 	VBROADCASTSD Block_Beta+0(AX), Y0
 	MOVQ         DX, R8
 	MOVQ         Block_CRow+0(AX), R10
@@ -2385,22 +2390,22 @@ skip106:
 	VMASKMOVPD   32(R8), Y15, Y1
 	VFMADD231PD  Y1, Y0, Y4
 
-skip107:
+skip108:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip108
+	JEQ          skip109
 	VBROADCASTSD Block_Inverse+0(AX), Y0
 	VMULPD       Y0, Y3, Y3
 	VMULPD       Y0, Y4, Y4
 	ADDQ         R9, DI
 
-skip108:
+skip109:
 	MOVQ       DX, DI
 	MOVQ       Block_CRow+0(AX), R8
 	VMOVUPD    Y3, (DI)
 	VMASKMOVPD Y4, Y15, 32(DI)
-	JMP        next3
+	JMP        next4
 
-skip103:
+skip104:
 	// Tile of 1 rows and 1 vectors, masked: true.
 	LEAQ         (BX), DI
 	VMOVQ        DI, X0
@@ -2421,50 +2426,50 @@ skip103:
 	MOVQ         CX, R8
 	MOVQ         Block_Depth+0(AX), R11
 	SUBQ         $+1, R11
-	JLT          skip109
+	JLT          skip110
 
-loop110:
+loop111:
 	VMASKMOVPD   (R8), Y15, Y1
 	VBROADCASTSD (DI), Y0
 	VFMADD231PD  Y1, Y0, Y3
 	ADDQ         R9, DI
 	ADDQ         R10, R8
 	SUBQ         $+1, R11
-	JGE          loop110
+	JGE          loop111
 
-skip109:
+skip110:
 	ADDQ         $+1, R11
 	VBROADCASTSD Block_Alpha+0(AX), Y0
 	VMULPD       Y0, Y3, Y3
 	CMPQ         384(SP), $+0
-	JLE          skip111
+	JLE          skip112
 	VMOVUPD      Y3, (SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip111:
+skip112:
 	MOVQ         Block_Beta+0(AX), R8
 	ADDQ         R8, R8
-	JEQ          skip112
+	JEQ          skip113
 	VBROADCASTSD Block_Beta+0(AX), Y0
 	MOVQ         DX, R8
 	MOVQ         Block_CRow+0(AX), R10
 	VMASKMOVPD   (R8), Y15, Y1
 	VFMADD231PD  Y1, Y0, Y3
 
-skip112:
+skip113:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip113
+	JEQ          skip114
 	VBROADCASTSD Block_Inverse+0(AX), Y0
 	VMULPD       Y0, Y3, Y3
 	ADDQ         R9, DI
 
-skip113:
+skip114:
 	MOVQ       DX, DI
 	MOVQ       Block_CRow+0(AX), R8
 	VMASKMOVPD Y3, Y15, (DI)
-	JMP        next3
+	JMP        next4
 
-diagonal4:
+diagonal5:
 	VBROADCASTSD Block_Beta+0(AX), Y0
 	LEAQ         (SP), DI
 	MOVQ         DX, R8
@@ -2474,67 +2479,72 @@ diagonal4:
 	CMOVQLT      BX, R10
 	MOVQ         Block_height+0(AX), R11
 	SUBQ         $+1, R11
-	JLT          skip114
+	JLT          skip115
 
-loop115:
+loop116:
 	MOVQ    $+0, R12
 	CMPQ    R12, R9
 	CMOVQLT R9, R12
 
-entry116:
+entry117:
 	TESTQ       $+3, R12
-	JNE         skip117
+	JNE         skip118
 	LEAQ        4(R12), R13
 	CMPQ        R10, R13
-	JLT         skip118
+	JLT         skip119
 	VMOVUPD     (DI)(R12*8), Y1
 	MOVQ        Block_Beta+0(AX), R13
 	ADDQ        R13, R13
-	JEQ         skip119
+	JEQ         skip120
 	VFMADD231PD (R8)(R12*8), Y0, Y1
 
-skip119:
+skip120:
 	VMOVUPD Y1, (R8)(R12*8)
 	ADDQ    $+4, R12
-	JMP     entry116
+	JMP     entry117
 
+skip119:
 skip118:
-skip117:
 	CMPQ        R12, R10
-	JGE         skip120
+	JGE         skip121
 	VMOVSD      (DI)(R12*8), X1
 	MOVQ        Block_Beta+0(AX), R13
 	ADDQ        R13, R13
-	JEQ         skip121
+	JEQ         skip122
 	VFMADD231SD (R8)(R12*8), X0, X1
 
-skip121:
+skip122:
 	VMOVSD X1, (R8)(R12*8)
 	ADDQ   $+1, R12
-	JMP    entry116
+	JMP    entry117
 
-skip120:
+skip121:
 	ADDQ $+1, R9
 	ADDQ $+64, DI
 	MOVQ Block_CRow+0(AX), R12
 	SHLQ $0x03, R12
 	ADDQ R12, R8
 	SUBQ $+1, R11
-	JGE  loop115
+	JGE  loop116
 
-skip114:
+skip115:
 	ADDQ $+1, R11
 
-next3:
+next4:
 	SUBQ $+8, BX
-	JLE  done2
+	JLE  done3
 	MOVQ Block_BPanel+0(AX), DI
 	SHLQ $0x03, DI
 	ADDQ DI, CX
 	ADDQ $+64, DX
 	SUBQ $+8, 384(SP)
-	JMP  dispatch1
+	JMP  dispatch2
 
-done2:
+done3:
+	CMPQ     Block_control+0(AX), $+0
+	JEQ      skip123
+	VLDMXCSR 392(SP)
+
+skip123:
 	VZEROUPPER
 	RET

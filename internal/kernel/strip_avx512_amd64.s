@@ -17,26 +17,31 @@ GLOBL laneNumbers<>(SB), RODATA|NOPTR, $64
 
 // func stripAVX512(b *struct{})
 // Requires: AVX, AVX512DQ, AVX512F, CMOV, FMA3, MMX+
-TEXT ·stripAVX512(SB), $1544-8
-	MOVQ b+0(FP), AX
-	MOVQ Block_skew+0(AX), CX
-	MOVQ CX, 1536(SP)
-	MOVQ Block_B+0(AX), CX
-	MOVQ Block_BAt+0(AX), DX
-	LEAQ (CX)(DX*8), CX
-	MOVQ Block_C+0(AX), DX
-	MOVQ Block_CAt+0(AX), BX
-	LEAQ (DX)(BX*8), DX
-	MOVQ Block_Cols+0(AX), BX
-	MOVQ Block_ahead+0(AX), SI
-	MOVQ Block_aheadAt+0(AX), DI
-	LEAQ (SI)(DI*8), SI
+TEXT ·stripAVX512(SB), $1552-8
+	MOVQ     b+0(FP), AX
+	MOVQ     Block_skew+0(AX), CX
+	MOVQ     CX, 1536(SP)
+	MOVQ     Block_B+0(AX), CX
+	MOVQ     Block_BAt+0(AX), DX
+	LEAQ     (CX)(DX*8), CX
+	MOVQ     Block_C+0(AX), DX
+	MOVQ     Block_CAt+0(AX), BX
+	LEAQ     (DX)(BX*8), DX
+	MOVQ     Block_Cols+0(AX), BX
+	MOVQ     Block_ahead+0(AX), SI
+	MOVQ     Block_aheadAt+0(AX), DI
+	LEAQ     (SI)(DI*8), SI
+	CMPQ     Block_control+0(AX), $+0
+	JEQ      skip1
+	VSTMXCSR 1544(SP)
+	VLDMXCSR Block_control+0(AX)
 
-dispatch1:
+skip1:
+dispatch2:
 	CMPQ Block_height+0(AX), $+6
-	JNE  skip5
+	JNE  skip6
 	CMPQ BX, $+32
-	JLT  skip6
+	JLT  skip7
 
 	// Tile of 6 rows and 4 vectors, masked: false.
 	MOVQ       DX, DI
@@ -108,9 +113,9 @@ dispatch1:
 	MOVQ       CX, R13
 	MOVQ       Block_Depth+0(AX), R14
 	SUBQ       $+4, R14
-	JLT        skip7
+	JLT        skip8
 
-loop8:
+loop9:
 	PREFETCHT1   (SI)
 	ADDQ         Block_aheadStep+0(AX), SI
 	VMOVUPD      (R13), Z1
@@ -258,14 +263,14 @@ loop8:
 	ADDQ         R9, DI
 	ADDQ         R10, R13
 	SUBQ         $+4, R14
-	JGE          loop8
+	JGE          loop9
 
-skip7:
+skip8:
 	ADDQ $+4, R14
 	SUBQ $+1, R14
-	JLT  skip9
+	JLT  skip10
 
-loop10:
+loop11:
 	VMOVUPD      (R13), Z1
 	VMOVUPD      64(R13), Z2
 	VMOVUPD      128(R13), Z3
@@ -303,9 +308,9 @@ loop10:
 	ADDQ         R9, DI
 	ADDQ         R10, R13
 	SUBQ         $+1, R14
-	JGE          loop10
+	JGE          loop11
 
-skip9:
+skip10:
 	ADDQ         $+1, R14
 	VBROADCASTSD Block_Alpha+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
@@ -333,7 +338,7 @@ skip9:
 	VMULPD       Z0, Z27, Z27
 	VMULPD       Z0, Z28, Z28
 	CMPQ         1536(SP), $-5
-	JLE          skip11
+	JLE          skip12
 	VMOVUPD      Z5, (SP)
 	VMOVUPD      Z6, 64(SP)
 	VMOVUPD      Z7, 128(SP)
@@ -358,12 +363,12 @@ skip9:
 	VMOVUPD      Z26, 1344(SP)
 	VMOVUPD      Z27, 1408(SP)
 	VMOVUPD      Z28, 1472(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip11:
+skip12:
 	MOVQ         Block_Beta+0(AX), R10
 	ADDQ         R10, R10
-	JEQ          skip12
+	JEQ          skip13
 	VBROADCASTSD Block_Beta+0(AX), Z0
 	MOVQ         DX, R10
 	MOVQ         Block_CRow+0(AX), R13
@@ -397,9 +402,9 @@ skip11:
 	VFMADD231PD  128(R10), Z0, Z27
 	VFMADD231PD  192(R10), Z0, Z28
 
-skip12:
+skip13:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip13
+	JEQ          skip14
 	VBROADCASTSD Block_Inverse+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
 	VMULPD       Z0, Z6, Z6
@@ -512,7 +517,7 @@ skip12:
 	VMULPD       Z0, Z28, Z28
 	ADDQ         R9, DI
 
-skip13:
+skip14:
 	MOVQ    DX, DI
 	MOVQ    Block_CRow+0(AX), R8
 	VMOVUPD Z5, (DI)
@@ -544,11 +549,11 @@ skip13:
 	VMOVUPD Z26, 64(DI)
 	VMOVUPD Z27, 128(DI)
 	VMOVUPD Z28, 192(DI)
-	JMP     next3
+	JMP     next4
 
-skip6:
+skip7:
 	CMPQ BX, $+24
-	JLE  skip14
+	JLE  skip15
 
 	// Tile of 6 rows and 4 vectors, masked: true.
 	LEAQ         -24(BX), DI
@@ -593,9 +598,9 @@ skip6:
 	MOVQ         CX, R13
 	MOVQ         Block_Depth+0(AX), R14
 	SUBQ         $+1, R14
-	JLT          skip15
+	JLT          skip16
 
-loop16:
+loop17:
 	VMOVUPD      (R13), Z1
 	VMOVUPD      64(R13), Z2
 	VMOVUPD      128(R13), Z3
@@ -633,9 +638,9 @@ loop16:
 	ADDQ         R9, DI
 	ADDQ         R10, R13
 	SUBQ         $+1, R14
-	JGE          loop16
+	JGE          loop17
 
-skip15:
+skip16:
 	ADDQ         $+1, R14
 	VBROADCASTSD Block_Alpha+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
@@ -663,7 +668,7 @@ skip15:
 	VMULPD       Z0, Z27, Z27
 	VMULPD       Z0, Z28, Z28
 	CMPQ         1536(SP), $-5
-	JLE          skip17
+	JLE          skip18
 	VMOVUPD      Z5, (SP)
 	VMOVUPD      Z6, 64(SP)
 	VMOVUPD      Z7, 128(SP)
@@ -688,12 +693,12 @@ skip15:
 	VMOVUPD      Z26, 1344(SP)
 	VMOVUPD      Z27, 1408(SP)
 	VMOVUPD      Z28, 1472(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip17:
+skip18:
 	MOVQ         Block_Beta+0(AX), R10
 	ADDQ         R10, R10
-	JEQ          skip18
+	JEQ          skip19
 	VBROADCASTSD Block_Beta+0(AX), Z0
 	MOVQ         DX, R10
 	MOVQ         Block_CRow+0(AX), R13
@@ -733,9 +738,9 @@ skip17:
 	VMOVUPD.Z    192(R10), K1, Z1
 	VFMADD231PD  Z1, Z0, Z28
 
-skip18:
+skip19:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip19
+	JEQ          skip20
 	VBROADCASTSD Block_Inverse+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
 	VMULPD       Z0, Z6, Z6
@@ -848,7 +853,7 @@ skip18:
 	VMULPD       Z0, Z28, Z28
 	ADDQ         R9, DI
 
-skip19:
+skip20:
 	MOVQ    DX, DI
 	MOVQ    Block_CRow+0(AX), R8
 	VMOVUPD Z5, (DI)
@@ -880,11 +885,11 @@ skip19:
 	VMOVUPD Z26, 64(DI)
 	VMOVUPD Z27, 128(DI)
 	VMOVUPD Z28, K1, 192(DI)
-	JMP     next3
+	JMP     next4
 
-skip14:
+skip15:
 	CMPQ BX, $+16
-	JLE  skip20
+	JLE  skip21
 
 	// Tile of 6 rows and 3 vectors, masked: true.
 	LEAQ         -16(BX), DI
@@ -923,9 +928,9 @@ skip14:
 	MOVQ         CX, R13
 	MOVQ         Block_Depth+0(AX), R14
 	SUBQ         $+1, R14
-	JLT          skip21
+	JLT          skip22
 
-loop22:
+loop23:
 	VMOVUPD      (R13), Z1
 	VMOVUPD      64(R13), Z2
 	VMOVUPD.Z    128(R13), K1, Z3
@@ -956,9 +961,9 @@ loop22:
 	ADDQ         R9, DI
 	ADDQ         R10, R13
 	SUBQ         $+1, R14
-	JGE          loop22
+	JGE          loop23
 
-skip21:
+skip22:
 	ADDQ         $+1, R14
 	VBROADCASTSD Block_Alpha+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
@@ -980,7 +985,7 @@ skip21:
 	VMULPD       Z0, Z26, Z26
 	VMULPD       Z0, Z27, Z27
 	CMPQ         1536(SP), $-5
-	JLE          skip23
+	JLE          skip24
 	VMOVUPD      Z5, (SP)
 	VMOVUPD      Z6, 64(SP)
 	VMOVUPD      Z7, 128(SP)
@@ -999,12 +1004,12 @@ skip21:
 	VMOVUPD      Z25, 1280(SP)
 	VMOVUPD      Z26, 1344(SP)
 	VMOVUPD      Z27, 1408(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip23:
+skip24:
 	MOVQ         Block_Beta+0(AX), R10
 	ADDQ         R10, R10
-	JEQ          skip24
+	JEQ          skip25
 	VBROADCASTSD Block_Beta+0(AX), Z0
 	MOVQ         DX, R10
 	MOVQ         Block_CRow+0(AX), R13
@@ -1038,9 +1043,9 @@ skip23:
 	VMOVUPD.Z    128(R10), K1, Z1
 	VFMADD231PD  Z1, Z0, Z27
 
-skip24:
+skip25:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip25
+	JEQ          skip26
 	VBROADCASTSD Block_Inverse+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
 	VMULPD       Z0, Z6, Z6
@@ -1132,7 +1137,7 @@ skip24:
 	VMULPD       Z0, Z27, Z27
 	ADDQ         R9, DI
 
-skip25:
+skip26:
 	MOVQ    DX, DI
 	MOVQ    Block_CRow+0(AX), R8
 	VMOVUPD Z5, (DI)
@@ -1158,11 +1163,11 @@ skip25:
 	VMOVUPD Z25, (DI)
 	VMOVUPD Z26, 64(DI)
 	VMOVUPD Z27, K1, 128(DI)
-	JMP     next3
+	JMP     next4
 
-skip20:
+skip21:
 	CMPQ BX, $+8
-	JLE  skip26
+	JLE  skip27
 
 	// Tile of 6 rows and 2 vectors, masked: true.
 	LEAQ         -8(BX), DI
@@ -1195,9 +1200,9 @@ skip20:
 	MOVQ         CX, R13
 	MOVQ         Block_Depth+0(AX), R14
 	SUBQ         $+1, R14
-	JLT          skip27
+	JLT          skip28
 
-loop28:
+loop29:
 	VMOVUPD      (R13), Z1
 	VMOVUPD.Z    64(R13), K1, Z2
 	VBROADCASTSD (DI), Z0
@@ -1221,9 +1226,9 @@ loop28:
 	ADDQ         R9, DI
 	ADDQ         R10, R13
 	SUBQ         $+1, R14
-	JGE          loop28
+	JGE          loop29
 
-skip27:
+skip28:
 	ADDQ         $+1, R14
 	VBROADCASTSD Block_Alpha+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
@@ -1239,7 +1244,7 @@ skip27:
 	VMULPD       Z0, Z25, Z25
 	VMULPD       Z0, Z26, Z26
 	CMPQ         1536(SP), $-5
-	JLE          skip29
+	JLE          skip30
 	VMOVUPD      Z5, (SP)
 	VMOVUPD      Z6, 64(SP)
 	VMOVUPD      Z9, 256(SP)
@@ -1252,12 +1257,12 @@ skip27:
 	VMOVUPD      Z22, 1088(SP)
 	VMOVUPD      Z25, 1280(SP)
 	VMOVUPD      Z26, 1344(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip29:
+skip30:
 	MOVQ         Block_Beta+0(AX), R10
 	ADDQ         R10, R10
-	JEQ          skip30
+	JEQ          skip31
 	VBROADCASTSD Block_Beta+0(AX), Z0
 	MOVQ         DX, R10
 	MOVQ         Block_CRow+0(AX), R13
@@ -1285,9 +1290,9 @@ skip29:
 	VMOVUPD.Z    64(R10), K1, Z1
 	VFMADD231PD  Z1, Z0, Z26
 
-skip30:
+skip31:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip31
+	JEQ          skip32
 	VBROADCASTSD Block_Inverse+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
 	VMULPD       Z0, Z6, Z6
@@ -1358,7 +1363,7 @@ skip30:
 	VMULPD       Z0, Z26, Z26
 	ADDQ         R9, DI
 
-skip31:
+skip32:
 	MOVQ    DX, DI
 	MOVQ    Block_CRow+0(AX), R8
 	VMOVUPD Z5, (DI)
@@ -1378,9 +1383,9 @@ skip31:
 	LEAQ    (DI)(R8*8), DI
 	VMOVUPD Z25, (DI)
 	VMOVUPD Z26, K1, 64(DI)
-	JMP     next3
+	JMP     next4
 
-skip26:
+skip27:
 	// Tile of 6 rows and 1 vectors, masked: true.
 	LEAQ         (BX), DI
 	VMOVQ        DI, X0
@@ -1406,9 +1411,9 @@ skip26:
 	MOVQ         CX, R13
 	MOVQ         Block_Depth+0(AX), R14
 	SUBQ         $+1, R14
-	JLT          skip32
+	JLT          skip33
 
-loop33:
+loop34:
 	VMOVUPD.Z    (R13), K1, Z1
 	VBROADCASTSD (DI), Z0
 	VFMADD231PD  Z1, Z0, Z5
@@ -1425,9 +1430,9 @@ loop33:
 	ADDQ         R9, DI
 	ADDQ         R10, R13
 	SUBQ         $+1, R14
-	JGE          loop33
+	JGE          loop34
 
-skip32:
+skip33:
 	ADDQ         $+1, R14
 	VBROADCASTSD Block_Alpha+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
@@ -1437,19 +1442,19 @@ skip32:
 	VMULPD       Z0, Z21, Z21
 	VMULPD       Z0, Z25, Z25
 	CMPQ         1536(SP), $-5
-	JLE          skip34
+	JLE          skip35
 	VMOVUPD      Z5, (SP)
 	VMOVUPD      Z9, 256(SP)
 	VMOVUPD      Z13, 512(SP)
 	VMOVUPD      Z17, 768(SP)
 	VMOVUPD      Z21, 1024(SP)
 	VMOVUPD      Z25, 1280(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip34:
+skip35:
 	MOVQ         Block_Beta+0(AX), R10
 	ADDQ         R10, R10
-	JEQ          skip35
+	JEQ          skip36
 	VBROADCASTSD Block_Beta+0(AX), Z0
 	MOVQ         DX, R10
 	MOVQ         Block_CRow+0(AX), R13
@@ -1471,9 +1476,9 @@ skip34:
 	VMOVUPD.Z    (R10), K1, Z1
 	VFMADD231PD  Z1, Z0, Z25
 
-skip35:
+skip36:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip36
+	JEQ          skip37
 	VBROADCASTSD Block_Inverse+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
 	VBROADCASTSD (DI)(R8*1), Z0
@@ -1523,7 +1528,7 @@ skip35:
 	VMULPD       Z0, Z25, Z25
 	ADDQ         R9, DI
 
-skip36:
+skip37:
 	MOVQ    DX, DI
 	MOVQ    Block_CRow+0(AX), R8
 	VMOVUPD Z5, K1, (DI)
@@ -1537,13 +1542,13 @@ skip36:
 	VMOVUPD Z21, K1, (DI)
 	LEAQ    (DI)(R8*8), DI
 	VMOVUPD Z25, K1, (DI)
-	JMP     next3
+	JMP     next4
 
-skip5:
+skip6:
 	CMPQ Block_height+0(AX), $+5
-	JNE  skip37
+	JNE  skip38
 	CMPQ BX, $+32
-	JLT  skip38
+	JLT  skip39
 
 	// Tile of 5 rows and 4 vectors, masked: false.
 	VXORPD Z5, Z5, Z5
@@ -1580,9 +1585,9 @@ skip5:
 	MOVQ   CX, R12
 	MOVQ   Block_Depth+0(AX), R13
 	SUBQ   $+1, R13
-	JLT    skip39
+	JLT    skip40
 
-loop40:
+loop41:
 	VMOVUPD      (R12), Z1
 	VMOVUPD      64(R12), Z2
 	VMOVUPD      128(R12), Z3
@@ -1615,9 +1620,9 @@ loop40:
 	ADDQ         R9, DI
 	ADDQ         R10, R12
 	SUBQ         $+1, R13
-	JGE          loop40
+	JGE          loop41
 
-skip39:
+skip40:
 	ADDQ         $+1, R13
 	VBROADCASTSD Block_Alpha+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
@@ -1641,7 +1646,7 @@ skip39:
 	VMULPD       Z0, Z23, Z23
 	VMULPD       Z0, Z24, Z24
 	CMPQ         1536(SP), $-4
-	JLE          skip41
+	JLE          skip42
 	VMOVUPD      Z5, (SP)
 	VMOVUPD      Z6, 64(SP)
 	VMOVUPD      Z7, 128(SP)
@@ -1662,12 +1667,12 @@ skip39:
 	VMOVUPD      Z22, 1088(SP)
 	VMOVUPD      Z23, 1152(SP)
 	VMOVUPD      Z24, 1216(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip41:
+skip42:
 	MOVQ         Block_Beta+0(AX), R10
 	ADDQ         R10, R10
-	JEQ          skip42
+	JEQ          skip43
 	VBROADCASTSD Block_Beta+0(AX), Z0
 	MOVQ         DX, R10
 	MOVQ         Block_CRow+0(AX), R12
@@ -1696,9 +1701,9 @@ skip41:
 	VFMADD231PD  128(R10), Z0, Z23
 	VFMADD231PD  192(R10), Z0, Z24
 
-skip42:
+skip43:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip43
+	JEQ          skip44
 	VBROADCASTSD Block_Inverse+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
 	VMULPD       Z0, Z6, Z6
@@ -1780,7 +1785,7 @@ skip42:
 	VMULPD       Z0, Z24, Z24
 	ADDQ         R9, DI
 
-skip43:
+skip44:
 	MOVQ    DX, DI
 	MOVQ    Block_CRow+0(AX), R8
 	VMOVUPD Z5, (DI)
@@ -1807,11 +1812,11 @@ skip43:
 	VMOVUPD Z22, 64(DI)
 	VMOVUPD Z23, 128(DI)
 	VMOVUPD Z24, 192(DI)
-	JMP     next3
+	JMP     next4
 
-skip38:
+skip39:
 	CMPQ BX, $+24
-	JLE  skip44
+	JLE  skip45
 
 	// Tile of 5 rows and 4 vectors, masked: true.
 	LEAQ         -24(BX), DI
@@ -1852,9 +1857,9 @@ skip38:
 	MOVQ         CX, R12
 	MOVQ         Block_Depth+0(AX), R13
 	SUBQ         $+1, R13
-	JLT          skip45
+	JLT          skip46
 
-loop46:
+loop47:
 	VMOVUPD      (R12), Z1
 	VMOVUPD      64(R12), Z2
 	VMOVUPD      128(R12), Z3
@@ -1887,9 +1892,9 @@ loop46:
 	ADDQ         R9, DI
 	ADDQ         R10, R12
 	SUBQ         $+1, R13
-	JGE          loop46
+	JGE          loop47
 
-skip45:
+skip46:
 	ADDQ         $+1, R13
 	VBROADCASTSD Block_Alpha+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
@@ -1913,7 +1918,7 @@ skip45:
 	VMULPD       Z0, Z23, Z23
 	VMULPD       Z0, Z24, Z24
 	CMPQ         1536(SP), $-4
-	JLE          skip47
+	JLE          skip48
 	VMOVUPD      Z5, (SP)
 	VMOVUPD      Z6, 64(SP)
 	VMOVUPD      Z7, 128(SP)
@@ -1934,12 +1939,12 @@ skip45:
 	VMOVUPD      Z22, 1088(SP)
 	VMOVUPD      Z23, 1152(SP)
 	VMOVUPD      Z24, 1216(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip47:
+skip48:
 	MOVQ         Block_Beta+0(AX), R10
 	ADDQ         R10, R10
-	JEQ          skip48
+	JEQ          skip49
 	VBROADCASTSD Block_Beta+0(AX), Z0
 	MOVQ         DX, R10
 	MOVQ         Block_CRow+0(AX), R12
@@ -1973,9 +1978,9 @@ skip47:
 	VMOVUPD.Z    192(R10), K1, Z1
 	VFMADD231PD  Z1, Z0, Z24
 
-skip48:
+skip49:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip49
+	JEQ          skip50
 	VBROADCASTSD Block_Inverse+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
 	VMULPD       Z0, Z6, Z6
@@ -2057,7 +2062,7 @@ skip48:
 	VMULPD       Z0, Z24, Z24
 	ADDQ         R9, DI
 
-skip49:
+skip50:
 	MOVQ    DX, DI
 	MOVQ    Block_CRow+0(AX), R8
 	VMOVUPD Z5, (DI)
@@ -2084,11 +2089,11 @@ skip49:
 	VMOVUPD Z22, 64(DI)
 	VMOVUPD Z23, 128(DI)
 	VMOVUPD Z24, K1, 192(DI)
-	JMP     next3
+	JMP     next4
 
-skip44:
+skip45:
 	CMPQ BX, $+16
-	JLE  skip50
+	JLE  skip51
 
 	// Tile of 5 rows and 3 vectors, masked: true.
 	LEAQ         -16(BX), DI
@@ -2124,9 +2129,9 @@ skip44:
 	MOVQ         CX, R12
 	MOVQ         Block_Depth+0(AX), R13
 	SUBQ         $+1, R13
-	JLT          skip51
+	JLT          skip52
 
-loop52:
+loop53:
 	VMOVUPD      (R12), Z1
 	VMOVUPD      64(R12), Z2
 	VMOVUPD.Z    128(R12), K1, Z3
@@ -2153,9 +2158,9 @@ loop52:
 	ADDQ         R9, DI
 	ADDQ         R10, R12
 	SUBQ         $+1, R13
-	JGE          loop52
+	JGE          loop53
 
-skip51:
+skip52:
 	ADDQ         $+1, R13
 	VBROADCASTSD Block_Alpha+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
@@ -2174,7 +2179,7 @@ skip51:
 	VMULPD       Z0, Z22, Z22
 	VMULPD       Z0, Z23, Z23
 	CMPQ         1536(SP), $-4
-	JLE          skip53
+	JLE          skip54
 	VMOVUPD      Z5, (SP)
 	VMOVUPD      Z6, 64(SP)
 	VMOVUPD      Z7, 128(SP)
@@ -2190,12 +2195,12 @@ skip51:
 	VMOVUPD      Z21, 1024(SP)
 	VMOVUPD      Z22, 1088(SP)
 	VMOVUPD      Z23, 1152(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip53:
+skip54:
 	MOVQ         Block_Beta+0(AX), R10
 	ADDQ         R10, R10
-	JEQ          skip54
+	JEQ          skip55
 	VBROADCASTSD Block_Beta+0(AX), Z0
 	MOVQ         DX, R10
 	MOVQ         Block_CRow+0(AX), R12
@@ -2224,9 +2229,9 @@ skip53:
 	VMOVUPD.Z    128(R10), K1, Z1
 	VFMADD231PD  Z1, Z0, Z23
 
-skip54:
+skip55:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip55
+	JEQ          skip56
 	VBROADCASTSD Block_Inverse+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
 	VMULPD       Z0, Z6, Z6
@@ -2293,7 +2298,7 @@ skip54:
 	VMULPD       Z0, Z23, Z23
 	ADDQ         R9, DI
 
-skip55:
+skip56:
 	MOVQ    DX, DI
 	MOVQ    Block_CRow+0(AX), R8
 	VMOVUPD Z5, (DI)
@@ -2315,11 +2320,11 @@ skip55:
 	VMOVUPD Z21, (DI)
 	VMOVUPD Z22, 64(DI)
 	VMOVUPD Z23, K1, 128(DI)
-	JMP     next3
+	JMP     next4
 
-skip50:
+skip51:
 	CMPQ BX, $+8
-	JLE  skip56
+	JLE  skip57
 
 	// Tile of 5 rows and 2 vectors, masked: true.
 	LEAQ         -8(BX), DI
@@ -2350,9 +2355,9 @@ skip50:
 	MOVQ         CX, R12
 	MOVQ         Block_Depth+0(AX), R13
 	SUBQ         $+1, R13
-	JLT          skip57
+	JLT          skip58
 
-loop58:
+loop59:
 	VMOVUPD      (R12), Z1
 	VMOVUPD.Z    64(R12), K1, Z2
 	VBROADCASTSD (DI), Z0
@@ -2373,9 +2378,9 @@ loop58:
 	ADDQ         R9, DI
 	ADDQ         R10, R12
 	SUBQ         $+1, R13
-	JGE          loop58
+	JGE          loop59
 
-skip57:
+skip58:
 	ADDQ         $+1, R13
 	VBROADCASTSD Block_Alpha+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
@@ -2389,7 +2394,7 @@ skip57:
 	VMULPD       Z0, Z21, Z21
 	VMULPD       Z0, Z22, Z22
 	CMPQ         1536(SP), $-4
-	JLE          skip59
+	JLE          skip60
 	VMOVUPD      Z5, (SP)
 	VMOVUPD      Z6, 64(SP)
 	VMOVUPD      Z9, 256(SP)
@@ -2400,12 +2405,12 @@ skip57:
 	VMOVUPD      Z18, 832(SP)
 	VMOVUPD      Z21, 1024(SP)
 	VMOVUPD      Z22, 1088(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip59:
+skip60:
 	MOVQ         Block_Beta+0(AX), R10
 	ADDQ         R10, R10
-	JEQ          skip60
+	JEQ          skip61
 	VBROADCASTSD Block_Beta+0(AX), Z0
 	MOVQ         DX, R10
 	MOVQ         Block_CRow+0(AX), R12
@@ -2429,9 +2434,9 @@ skip59:
 	VMOVUPD.Z    64(R10), K1, Z1
 	VFMADD231PD  Z1, Z0, Z22
 
-skip60:
+skip61:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip61
+	JEQ          skip62
 	VBROADCASTSD Block_Inverse+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
 	VMULPD       Z0, Z6, Z6
@@ -2483,7 +2488,7 @@ skip60:
 	VMULPD       Z0, Z22, Z22
 	ADDQ         R9, DI
 
-skip61:
+skip62:
 	MOVQ    DX, DI
 	MOVQ    Block_CRow+0(AX), R8
 	VMOVUPD Z5, (DI)
@@ -2500,9 +2505,9 @@ skip61:
 	LEAQ    (DI)(R8*8), DI
 	VMOVUPD Z21, (DI)
 	VMOVUPD Z22, K1, 64(DI)
-	JMP     next3
+	JMP     next4
 
-skip56:
+skip57:
 	// Tile of 5 rows and 1 vectors, masked: true.
 	LEAQ         (BX), DI
 	VMOVQ        DI, X0
@@ -2527,9 +2532,9 @@ skip56:
 	MOVQ         CX, R12
 	MOVQ         Block_Depth+0(AX), R13
 	SUBQ         $+1, R13
-	JLT          skip62
+	JLT          skip63
 
-loop63:
+loop64:
 	VMOVUPD.Z    (R12), K1, Z1
 	VBROADCASTSD (DI), Z0
 	VFMADD231PD  Z1, Z0, Z5
@@ -2544,9 +2549,9 @@ loop63:
 	ADDQ         R9, DI
 	ADDQ         R10, R12
 	SUBQ         $+1, R13
-	JGE          loop63
+	JGE          loop64
 
-skip62:
+skip63:
 	ADDQ         $+1, R13
 	VBROADCASTSD Block_Alpha+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
@@ -2555,18 +2560,18 @@ skip62:
 	VMULPD       Z0, Z17, Z17
 	VMULPD       Z0, Z21, Z21
 	CMPQ         1536(SP), $-4
-	JLE          skip64
+	JLE          skip65
 	VMOVUPD      Z5, (SP)
 	VMOVUPD      Z9, 256(SP)
 	VMOVUPD      Z13, 512(SP)
 	VMOVUPD      Z17, 768(SP)
 	VMOVUPD      Z21, 1024(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip64:
+skip65:
 	MOVQ         Block_Beta+0(AX), R10
 	ADDQ         R10, R10
-	JEQ          skip65
+	JEQ          skip66
 	VBROADCASTSD Block_Beta+0(AX), Z0
 	MOVQ         DX, R10
 	MOVQ         Block_CRow+0(AX), R12
@@ -2585,9 +2590,9 @@ skip64:
 	VMOVUPD.Z    (R10), K1, Z1
 	VFMADD231PD  Z1, Z0, Z21
 
-skip65:
+skip66:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip66
+	JEQ          skip67
 	VBROADCASTSD Block_Inverse+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
 	VBROADCASTSD (DI)(R8*1), Z0
@@ -2624,7 +2629,7 @@ skip65:
 	VMULPD       Z0, Z21, Z21
 	ADDQ         R9, DI
 
-skip66:
+skip67:
 	MOVQ    DX, DI
 	MOVQ    Block_CRow+0(AX), R8
 	VMOVUPD Z5, K1, (DI)
@@ -2636,13 +2641,13 @@ skip66:
 	VMOVUPD Z17, K1, (DI)
 	LEAQ    (DI)(R8*8), DI
 	VMOVUPD Z21, K1, (DI)
-	JMP     next3
+	JMP     next4
 
-skip37:
+skip38:
 	CMPQ Block_height+0(AX), $+4
-	JNE  skip67
+	JNE  skip68
 	CMPQ BX, $+32
-	JLT  skip68
+	JLT  skip69
 
 	// Tile of 4 rows and 4 vectors, masked: false.
 	VXORPD Z5, Z5, Z5
@@ -2675,9 +2680,9 @@ skip37:
 	MOVQ   CX, R12
 	MOVQ   Block_Depth+0(AX), R13
 	SUBQ   $+1, R13
-	JLT    skip69
+	JLT    skip70
 
-loop70:
+loop71:
 	VMOVUPD      (R12), Z1
 	VMOVUPD      64(R12), Z2
 	VMOVUPD      128(R12), Z3
@@ -2705,9 +2710,9 @@ loop70:
 	ADDQ         R9, DI
 	ADDQ         R10, R12
 	SUBQ         $+1, R13
-	JGE          loop70
+	JGE          loop71
 
-skip69:
+skip70:
 	ADDQ         $+1, R13
 	VBROADCASTSD Block_Alpha+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
@@ -2727,7 +2732,7 @@ skip69:
 	VMULPD       Z0, Z19, Z19
 	VMULPD       Z0, Z20, Z20
 	CMPQ         1536(SP), $-3
-	JLE          skip71
+	JLE          skip72
 	VMOVUPD      Z5, (SP)
 	VMOVUPD      Z6, 64(SP)
 	VMOVUPD      Z7, 128(SP)
@@ -2744,12 +2749,12 @@ skip69:
 	VMOVUPD      Z18, 832(SP)
 	VMOVUPD      Z19, 896(SP)
 	VMOVUPD      Z20, 960(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip71:
+skip72:
 	MOVQ         Block_Beta+0(AX), R10
 	ADDQ         R10, R10
-	JEQ          skip72
+	JEQ          skip73
 	VBROADCASTSD Block_Beta+0(AX), Z0
 	MOVQ         DX, R10
 	MOVQ         Block_CRow+0(AX), R12
@@ -2773,9 +2778,9 @@ skip71:
 	VFMADD231PD  128(R10), Z0, Z19
 	VFMADD231PD  192(R10), Z0, Z20
 
-skip72:
+skip73:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip73
+	JEQ          skip74
 	VBROADCASTSD Block_Inverse+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
 	VMULPD       Z0, Z6, Z6
@@ -2831,7 +2836,7 @@ skip72:
 	VMULPD       Z0, Z20, Z20
 	ADDQ         R9, DI
 
-skip73:
+skip74:
 	MOVQ    DX, DI
 	MOVQ    Block_CRow+0(AX), R8
 	VMOVUPD Z5, (DI)
@@ -2853,11 +2858,11 @@ skip73:
 	VMOVUPD Z18, 64(DI)
 	VMOVUPD Z19, 128(DI)
 	VMOVUPD Z20, 192(DI)
-	JMP     next3
+	JMP     next4
 
-skip68:
+skip69:
 	CMPQ BX, $+24
-	JLE  skip74
+	JLE  skip75
 
 	// Tile of 4 rows and 4 vectors, masked: true.
 	LEAQ         -24(BX), DI
@@ -2894,9 +2899,9 @@ skip68:
 	MOVQ         CX, R12
 	MOVQ         Block_Depth+0(AX), R13
 	SUBQ         $+1, R13
-	JLT          skip75
+	JLT          skip76
 
-loop76:
+loop77:
 	VMOVUPD      (R12), Z1
 	VMOVUPD      64(R12), Z2
 	VMOVUPD      128(R12), Z3
@@ -2924,9 +2929,9 @@ loop76:
 	ADDQ         R9, DI
 	ADDQ         R10, R12
 	SUBQ         $+1, R13
-	JGE          loop76
+	JGE          loop77
 
-skip75:
+skip76:
 	ADDQ         $+1, R13
 	VBROADCASTSD Block_Alpha+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
@@ -2946,7 +2951,7 @@ skip75:
 	VMULPD       Z0, Z19, Z19
 	VMULPD       Z0, Z20, Z20
 	CMPQ         1536(SP), $-3
-	JLE          skip77
+	JLE          skip78
 	VMOVUPD      Z5, (SP)
 	VMOVUPD      Z6, 64(SP)
 	VMOVUPD      Z7, 128(SP)
@@ -2963,12 +2968,12 @@ skip75:
 	VMOVUPD      Z18, 832(SP)
 	VMOVUPD      Z19, 896(SP)
 	VMOVUPD      Z20, 960(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip77:
+skip78:
 	MOVQ         Block_Beta+0(AX), R10
 	ADDQ         R10, R10
-	JEQ          skip78
+	JEQ          skip79
 	VBROADCASTSD Block_Beta+0(AX), Z0
 	MOVQ         DX, R10
 	MOVQ         Block_CRow+0(AX), R12
@@ -2996,9 +3001,9 @@ skip77:
 	VMOVUPD.Z    192(R10), K1, Z1
 	VFMADD231PD  Z1, Z0, Z20
 
-skip78:
+skip79:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip79
+	JEQ          skip80
 	VBROADCASTSD Block_Inverse+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
 	VMULPD       Z0, Z6, Z6
@@ -3054,7 +3059,7 @@ skip78:
 	VMULPD       Z0, Z20, Z20
 	ADDQ         R9, DI
 
-skip79:
+skip80:
 	MOVQ    DX, DI
 	MOVQ    Block_CRow+0(AX), R8
 	VMOVUPD Z5, (DI)
@@ -3076,11 +3081,11 @@ skip79:
 	VMOVUPD Z18, 64(DI)
 	VMOVUPD Z19, 128(DI)
 	VMOVUPD Z20, K1, 192(DI)
-	JMP     next3
+	JMP     next4
 
-skip74:
+skip75:
 	CMPQ BX, $+16
-	JLE  skip80
+	JLE  skip81
 
 	// Tile of 4 rows and 3 vectors, masked: true.
 	LEAQ         -16(BX), DI
@@ -3113,9 +3118,9 @@ skip74:
 	MOVQ         CX, R12
 	MOVQ         Block_Depth+0(AX), R13
 	SUBQ         $+1, R13
-	JLT          skip81
+	JLT          skip82
 
-loop82:
+loop83:
 	VMOVUPD      (R12), Z1
 	VMOVUPD      64(R12), Z2
 	VMOVUPD.Z    128(R12), K1, Z3
@@ -3138,9 +3143,9 @@ loop82:
 	ADDQ         R9, DI
 	ADDQ         R10, R12
 	SUBQ         $+1, R13
-	JGE          loop82
+	JGE          loop83
 
-skip81:
+skip82:
 	ADDQ         $+1, R13
 	VBROADCASTSD Block_Alpha+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
@@ -3156,7 +3161,7 @@ skip81:
 	VMULPD       Z0, Z18, Z18
 	VMULPD       Z0, Z19, Z19
 	CMPQ         1536(SP), $-3
-	JLE          skip83
+	JLE          skip84
 	VMOVUPD      Z5, (SP)
 	VMOVUPD      Z6, 64(SP)
 	VMOVUPD      Z7, 128(SP)
@@ -3169,12 +3174,12 @@ skip81:
 	VMOVUPD      Z17, 768(SP)
 	VMOVUPD      Z18, 832(SP)
 	VMOVUPD      Z19, 896(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip83:
+skip84:
 	MOVQ         Block_Beta+0(AX), R10
 	ADDQ         R10, R10
-	JEQ          skip84
+	JEQ          skip85
 	VBROADCASTSD Block_Beta+0(AX), Z0
 	MOVQ         DX, R10
 	MOVQ         Block_CRow+0(AX), R12
@@ -3198,9 +3203,9 @@ skip83:
 	VMOVUPD.Z    128(R10), K1, Z1
 	VFMADD231PD  Z1, Z0, Z19
 
-skip84:
+skip85:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip85
+	JEQ          skip86
 	VBROADCASTSD Block_Inverse+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
 	VMULPD       Z0, Z6, Z6
@@ -3246,7 +3251,7 @@ skip84:
 	VMULPD       Z0, Z19, Z19
 	ADDQ         R9, DI
 
-skip85:
+skip86:
 	MOVQ    DX, DI
 	MOVQ    Block_CRow+0(AX), R8
 	VMOVUPD Z5, (DI)
@@ -3264,11 +3269,11 @@ skip85:
 	VMOVUPD Z17, (DI)
 	VMOVUPD Z18, 64(DI)
 	VMOVUPD Z19, K1, 128(DI)
-	JMP     next3
+	JMP     next4
 
-skip80:
+skip81:
 	CMPQ BX, $+8
-	JLE  skip86
+	JLE  skip87
 
 	// Tile of 4 rows and 2 vectors, masked: true.
 	LEAQ         -8(BX), DI
@@ -3297,9 +3302,9 @@ skip80:
 	MOVQ         CX, R12
 	MOVQ         Block_Depth+0(AX), R13
 	SUBQ         $+1, R13
-	JLT          skip87
+	JLT          skip88
 
-loop88:
+loop89:
 	VMOVUPD      (R12), Z1
 	VMOVUPD.Z    64(R12), K1, Z2
 	VBROADCASTSD (DI), Z0
@@ -3317,9 +3322,9 @@ loop88:
 	ADDQ         R9, DI
 	ADDQ         R10, R12
 	SUBQ         $+1, R13
-	JGE          loop88
+	JGE          loop89
 
-skip87:
+skip88:
 	ADDQ         $+1, R13
 	VBROADCASTSD Block_Alpha+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
@@ -3331,7 +3336,7 @@ skip87:
 	VMULPD       Z0, Z17, Z17
 	VMULPD       Z0, Z18, Z18
 	CMPQ         1536(SP), $-3
-	JLE          skip89
+	JLE          skip90
 	VMOVUPD      Z5, (SP)
 	VMOVUPD      Z6, 64(SP)
 	VMOVUPD      Z9, 256(SP)
@@ -3340,12 +3345,12 @@ skip87:
 	VMOVUPD      Z14, 576(SP)
 	VMOVUPD      Z17, 768(SP)
 	VMOVUPD      Z18, 832(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip89:
+skip90:
 	MOVQ         Block_Beta+0(AX), R10
 	ADDQ         R10, R10
-	JEQ          skip90
+	JEQ          skip91
 	VBROADCASTSD Block_Beta+0(AX), Z0
 	MOVQ         DX, R10
 	MOVQ         Block_CRow+0(AX), R12
@@ -3365,9 +3370,9 @@ skip89:
 	VMOVUPD.Z    64(R10), K1, Z1
 	VFMADD231PD  Z1, Z0, Z18
 
-skip90:
+skip91:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip91
+	JEQ          skip92
 	VBROADCASTSD Block_Inverse+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
 	VMULPD       Z0, Z6, Z6
@@ -3403,7 +3408,7 @@ skip90:
 	VMULPD       Z0, Z18, Z18
 	ADDQ         R9, DI
 
-skip91:
+skip92:
 	MOVQ    DX, DI
 	MOVQ    Block_CRow+0(AX), R8
 	VMOVUPD Z5, (DI)
@@ -3417,9 +3422,9 @@ skip91:
 	LEAQ    (DI)(R8*8), DI
 	VMOVUPD Z17, (DI)
 	VMOVUPD Z18, K1, 64(DI)
-	JMP     next3
+	JMP     next4
 
-skip86:
+skip87:
 	// Tile of 4 rows and 1 vectors, masked: true.
 	LEAQ         (BX), DI
 	VMOVQ        DI, X0
@@ -3443,9 +3448,9 @@ skip86:
 	MOVQ         CX, R12
 	MOVQ         Block_Depth+0(AX), R13
 	SUBQ         $+1, R13
-	JLT          skip92
+	JLT          skip93
 
-loop93:
+loop94:
 	VMOVUPD.Z    (R12), K1, Z1
 	VBROADCASTSD (DI), Z0
 	VFMADD231PD  Z1, Z0, Z5
@@ -3458,9 +3463,9 @@ loop93:
 	ADDQ         R9, DI
 	ADDQ         R10, R12
 	SUBQ         $+1, R13
-	JGE          loop93
+	JGE          loop94
 
-skip92:
+skip93:
 	ADDQ         $+1, R13
 	VBROADCASTSD Block_Alpha+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
@@ -3468,17 +3473,17 @@ skip92:
 	VMULPD       Z0, Z13, Z13
 	VMULPD       Z0, Z17, Z17
 	CMPQ         1536(SP), $-3
-	JLE          skip94
+	JLE          skip95
 	VMOVUPD      Z5, (SP)
 	VMOVUPD      Z9, 256(SP)
 	VMOVUPD      Z13, 512(SP)
 	VMOVUPD      Z17, 768(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip94:
+skip95:
 	MOVQ         Block_Beta+0(AX), R10
 	ADDQ         R10, R10
-	JEQ          skip95
+	JEQ          skip96
 	VBROADCASTSD Block_Beta+0(AX), Z0
 	MOVQ         DX, R10
 	MOVQ         Block_CRow+0(AX), R12
@@ -3494,9 +3499,9 @@ skip94:
 	VMOVUPD.Z    (R10), K1, Z1
 	VFMADD231PD  Z1, Z0, Z17
 
-skip95:
+skip96:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip96
+	JEQ          skip97
 	VBROADCASTSD Block_Inverse+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
 	VBROADCASTSD (DI)(R8*1), Z0
@@ -3522,7 +3527,7 @@ skip95:
 	VMULPD       Z0, Z17, Z17
 	ADDQ         R9, DI
 
-skip96:
+skip97:
 	MOVQ    DX, DI
 	MOVQ    Block_CRow+0(AX), R8
 	VMOVUPD Z5, K1, (DI)
@@ -3532,13 +3537,13 @@ skip96:
 	VMOVUPD Z13, K1, (DI)
 	LEAQ    (DI)(R8*8), DI
 	VMOVUPD Z17, K1, (DI)
-	JMP     next3
+	JMP     next4
 
-skip67:
+skip68:
 	CMPQ Block_height+0(AX), $+3
-	JNE  skip97
+	JNE  skip98
 	CMPQ BX, $+32
-	JLT  skip98
+	JLT  skip99
 
 	// Tile of 3 rows and 4 vectors, masked: false.
 	VXORPD Z5, Z5, Z5
@@ -3567,9 +3572,9 @@ skip67:
 	MOVQ   CX, R11
 	MOVQ   Block_Depth+0(AX), R12
 	SUBQ   $+1, R12
-	JLT    skip99
+	JLT    skip100
 
-loop100:
+loop101:
 	VMOVUPD      (R11), Z1
 	VMOVUPD      64(R11), Z2
 	VMOVUPD      128(R11), Z3
@@ -3592,9 +3597,9 @@ loop100:
 	ADDQ         R9, DI
 	ADDQ         R10, R11
 	SUBQ         $+1, R12
-	JGE          loop100
+	JGE          loop101
 
-skip99:
+skip100:
 	ADDQ         $+1, R12
 	VBROADCASTSD Block_Alpha+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
@@ -3610,7 +3615,7 @@ skip99:
 	VMULPD       Z0, Z15, Z15
 	VMULPD       Z0, Z16, Z16
 	CMPQ         1536(SP), $-2
-	JLE          skip101
+	JLE          skip102
 	VMOVUPD      Z5, (SP)
 	VMOVUPD      Z6, 64(SP)
 	VMOVUPD      Z7, 128(SP)
@@ -3623,12 +3628,12 @@ skip99:
 	VMOVUPD      Z14, 576(SP)
 	VMOVUPD      Z15, 640(SP)
 	VMOVUPD      Z16, 704(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip101:
+skip102:
 	MOVQ         Block_Beta+0(AX), R10
 	ADDQ         R10, R10
-	JEQ          skip102
+	JEQ          skip103
 	VBROADCASTSD Block_Beta+0(AX), Z0
 	MOVQ         DX, R10
 	MOVQ         Block_CRow+0(AX), R11
@@ -3647,9 +3652,9 @@ skip101:
 	VFMADD231PD  128(R10), Z0, Z15
 	VFMADD231PD  192(R10), Z0, Z16
 
-skip102:
+skip103:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip103
+	JEQ          skip104
 	VBROADCASTSD Block_Inverse+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
 	VMULPD       Z0, Z6, Z6
@@ -3684,7 +3689,7 @@ skip102:
 	VMULPD       Z0, Z16, Z16
 	ADDQ         R9, DI
 
-skip103:
+skip104:
 	MOVQ    DX, DI
 	MOVQ    Block_CRow+0(AX), R8
 	VMOVUPD Z5, (DI)
@@ -3701,11 +3706,11 @@ skip103:
 	VMOVUPD Z14, 64(DI)
 	VMOVUPD Z15, 128(DI)
 	VMOVUPD Z16, 192(DI)
-	JMP     next3
+	JMP     next4
 
-skip98:
+skip99:
 	CMPQ BX, $+24
-	JLE  skip104
+	JLE  skip105
 
 	// Tile of 3 rows and 4 vectors, masked: true.
 	LEAQ         -24(BX), DI
@@ -3738,9 +3743,9 @@ skip98:
 	MOVQ         CX, R11
 	MOVQ         Block_Depth+0(AX), R12
 	SUBQ         $+1, R12
-	JLT          skip105
+	JLT          skip106
 
-loop106:
+loop107:
 	VMOVUPD      (R11), Z1
 	VMOVUPD      64(R11), Z2
 	VMOVUPD      128(R11), Z3
@@ -3763,9 +3768,9 @@ loop106:
 	ADDQ         R9, DI
 	ADDQ         R10, R11
 	SUBQ         $+1, R12
-	JGE          loop106
+	JGE          loop107
 
-skip105:
+skip106:
 	ADDQ         $+1, R12
 	VBROADCASTSD Block_Alpha+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
@@ -3781,7 +3786,7 @@ skip105:
 	VMULPD       Z0, Z15, Z15
 	VMULPD       Z0, Z16, Z16
 	CMPQ         1536(SP), $-2
-	JLE          skip107
+	JLE          skip108
 	VMOVUPD      Z5, (SP)
 	VMOVUPD      Z6, 64(SP)
 	VMOVUPD      Z7, 128(SP)
@@ -3794,12 +3799,12 @@ skip105:
 	VMOVUPD      Z14, 576(SP)
 	VMOVUPD      Z15, 640(SP)
 	VMOVUPD      Z16, 704(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip107:
+skip108:
 	MOVQ         Block_Beta+0(AX), R10
 	ADDQ         R10, R10
-	JEQ          skip108
+	JEQ          skip109
 	VBROADCASTSD Block_Beta+0(AX), Z0
 	MOVQ         DX, R10
 	MOVQ         Block_CRow+0(AX), R11
@@ -3821,9 +3826,9 @@ skip107:
 	VMOVUPD.Z    192(R10), K1, Z1
 	VFMADD231PD  Z1, Z0, Z16
 
-skip108:
+skip109:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip109
+	JEQ          skip110
 	VBROADCASTSD Block_Inverse+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
 	VMULPD       Z0, Z6, Z6
@@ -3858,7 +3863,7 @@ skip108:
 	VMULPD       Z0, Z16, Z16
 	ADDQ         R9, DI
 
-skip109:
+skip110:
 	MOVQ    DX, DI
 	MOVQ    Block_CRow+0(AX), R8
 	VMOVUPD Z5, (DI)
@@ -3875,11 +3880,11 @@ skip109:
 	VMOVUPD Z14, 64(DI)
 	VMOVUPD Z15, 128(DI)
 	VMOVUPD Z16, K1, 192(DI)
-	JMP     next3
+	JMP     next4
 
-skip104:
+skip105:
 	CMPQ BX, $+16
-	JLE  skip110
+	JLE  skip111
 
 	// Tile of 3 rows and 3 vectors, masked: true.
 	LEAQ         -16(BX), DI
@@ -3909,9 +3914,9 @@ skip104:
 	MOVQ         CX, R11
 	MOVQ         Block_Depth+0(AX), R12
 	SUBQ         $+1, R12
-	JLT          skip111
+	JLT          skip112
 
-loop112:
+loop113:
 	VMOVUPD      (R11), Z1
 	VMOVUPD      64(R11), Z2
 	VMOVUPD.Z    128(R11), K1, Z3
@@ -3930,9 +3935,9 @@ loop112:
 	ADDQ         R9, DI
 	ADDQ         R10, R11
 	SUBQ         $+1, R12
-	JGE          loop112
+	JGE          loop113
 
-skip111:
+skip112:
 	ADDQ         $+1, R12
 	VBROADCASTSD Block_Alpha+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
@@ -3945,7 +3950,7 @@ skip111:
 	VMULPD       Z0, Z14, Z14
 	VMULPD       Z0, Z15, Z15
 	CMPQ         1536(SP), $-2
-	JLE          skip113
+	JLE          skip114
 	VMOVUPD      Z5, (SP)
 	VMOVUPD      Z6, 64(SP)
 	VMOVUPD      Z7, 128(SP)
@@ -3955,12 +3960,12 @@ skip111:
 	VMOVUPD      Z13, 512(SP)
 	VMOVUPD      Z14, 576(SP)
 	VMOVUPD      Z15, 640(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip113:
+skip114:
 	MOVQ         Block_Beta+0(AX), R10
 	ADDQ         R10, R10
-	JEQ          skip114
+	JEQ          skip115
 	VBROADCASTSD Block_Beta+0(AX), Z0
 	MOVQ         DX, R10
 	MOVQ         Block_CRow+0(AX), R11
@@ -3979,9 +3984,9 @@ skip113:
 	VMOVUPD.Z    128(R10), K1, Z1
 	VFMADD231PD  Z1, Z0, Z15
 
-skip114:
+skip115:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip115
+	JEQ          skip116
 	VBROADCASTSD Block_Inverse+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
 	VMULPD       Z0, Z6, Z6
@@ -4010,7 +4015,7 @@ skip114:
 	VMULPD       Z0, Z15, Z15
 	ADDQ         R9, DI
 
-skip115:
+skip116:
 	MOVQ    DX, DI
 	MOVQ    Block_CRow+0(AX), R8
 	VMOVUPD Z5, (DI)
@@ -4024,11 +4029,11 @@ skip115:
 	VMOVUPD Z13, (DI)
 	VMOVUPD Z14, 64(DI)
 	VMOVUPD Z15, K1, 128(DI)
-	JMP     next3
+	JMP     next4
 
-skip110:
+skip111:
 	CMPQ BX, $+8
-	JLE  skip116
+	JLE  skip117
 
 	// Tile of 3 rows and 2 vectors, masked: true.
 	LEAQ         -8(BX), DI
@@ -4055,9 +4060,9 @@ skip110:
 	MOVQ         CX, R11
 	MOVQ         Block_Depth+0(AX), R12
 	SUBQ         $+1, R12
-	JLT          skip117
+	JLT          skip118
 
-loop118:
+loop119:
 	VMOVUPD      (R11), Z1
 	VMOVUPD.Z    64(R11), K1, Z2
 	VBROADCASTSD (DI), Z0
@@ -4072,9 +4077,9 @@ loop118:
 	ADDQ         R9, DI
 	ADDQ         R10, R11
 	SUBQ         $+1, R12
-	JGE          loop118
+	JGE          loop119
 
-skip117:
+skip118:
 	ADDQ         $+1, R12
 	VBROADCASTSD Block_Alpha+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
@@ -4084,19 +4089,19 @@ skip117:
 	VMULPD       Z0, Z13, Z13
 	VMULPD       Z0, Z14, Z14
 	CMPQ         1536(SP), $-2
-	JLE          skip119
+	JLE          skip120
 	VMOVUPD      Z5, (SP)
 	VMOVUPD      Z6, 64(SP)
 	VMOVUPD      Z9, 256(SP)
 	VMOVUPD      Z10, 320(SP)
 	VMOVUPD      Z13, 512(SP)
 	VMOVUPD      Z14, 576(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip119:
+skip120:
 	MOVQ         Block_Beta+0(AX), R10
 	ADDQ         R10, R10
-	JEQ          skip120
+	JEQ          skip121
 	VBROADCASTSD Block_Beta+0(AX), Z0
 	MOVQ         DX, R10
 	MOVQ         Block_CRow+0(AX), R11
@@ -4112,9 +4117,9 @@ skip119:
 	VMOVUPD.Z    64(R10), K1, Z1
 	VFMADD231PD  Z1, Z0, Z14
 
-skip120:
+skip121:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip121
+	JEQ          skip122
 	VBROADCASTSD Block_Inverse+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
 	VMULPD       Z0, Z6, Z6
@@ -4137,7 +4142,7 @@ skip120:
 	VMULPD       Z0, Z14, Z14
 	ADDQ         R9, DI
 
-skip121:
+skip122:
 	MOVQ    DX, DI
 	MOVQ    Block_CRow+0(AX), R8
 	VMOVUPD Z5, (DI)
@@ -4148,9 +4153,9 @@ skip121:
 	LEAQ    (DI)(R8*8), DI
 	VMOVUPD Z13, (DI)
 	VMOVUPD Z14, K1, 64(DI)
-	JMP     next3
+	JMP     next4
 
-skip116:
+skip117:
 	// Tile of 3 rows and 1 vectors, masked: true.
 	LEAQ         (BX), DI
 	VMOVQ        DI, X0
@@ -4173,9 +4178,9 @@ skip116:
 	MOVQ         CX, R11
 	MOVQ         Block_Depth+0(AX), R12
 	SUBQ         $+1, R12
-	JLT          skip122
+	JLT          skip123
 
-loop123:
+loop124:
 	VMOVUPD.Z    (R11), K1, Z1
 	VBROADCASTSD (DI), Z0
 	VFMADD231PD  Z1, Z0, Z5
@@ -4186,25 +4191,25 @@ loop123:
 	ADDQ         R9, DI
 	ADDQ         R10, R11
 	SUBQ         $+1, R12
-	JGE          loop123
+	JGE          loop124
 
-skip122:
+skip123:
 	ADDQ         $+1, R12
 	VBROADCASTSD Block_Alpha+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
 	VMULPD       Z0, Z9, Z9
 	VMULPD       Z0, Z13, Z13
 	CMPQ         1536(SP), $-2
-	JLE          skip124
+	JLE          skip125
 	VMOVUPD      Z5, (SP)
 	VMOVUPD      Z9, 256(SP)
 	VMOVUPD      Z13, 512(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip124:
+skip125:
 	MOVQ         Block_Beta+0(AX), R10
 	ADDQ         R10, R10
-	JEQ          skip125
+	JEQ          skip126
 	VBROADCASTSD Block_Beta+0(AX), Z0
 	MOVQ         DX, R10
 	MOVQ         Block_CRow+0(AX), R11
@@ -4217,9 +4222,9 @@ skip124:
 	VMOVUPD.Z    (R10), K1, Z1
 	VFMADD231PD  Z1, Z0, Z13
 
-skip125:
+skip126:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip126
+	JEQ          skip127
 	VBROADCASTSD Block_Inverse+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
 	VBROADCASTSD (DI)(R8*1), Z0
@@ -4236,7 +4241,7 @@ skip125:
 	VMULPD       Z0, Z13, Z13
 	ADDQ         R9, DI
 
-skip126:
+skip127:
 	MOVQ    DX, DI
 	MOVQ    Block_CRow+0(AX), R8
 	VMOVUPD Z5, K1, (DI)
@@ -4244,13 +4249,13 @@ skip126:
 	VMOVUPD Z9, K1, (DI)
 	LEAQ    (DI)(R8*8), DI
 	VMOVUPD Z13, K1, (DI)
-	JMP     next3
+	JMP     next4
 
-skip97:
+skip98:
 	CMPQ Block_height+0(AX), $+2
-	JNE  skip127
+	JNE  skip128
 	CMPQ BX, $+32
-	JLT  skip128
+	JLT  skip129
 
 	// Tile of 2 rows and 4 vectors, masked: false.
 	VXORPD Z5, Z5, Z5
@@ -4275,9 +4280,9 @@ skip97:
 	MOVQ   CX, R11
 	MOVQ   Block_Depth+0(AX), R12
 	SUBQ   $+1, R12
-	JLT    skip129
+	JLT    skip130
 
-loop130:
+loop131:
 	VMOVUPD      (R11), Z1
 	VMOVUPD      64(R11), Z2
 	VMOVUPD      128(R11), Z3
@@ -4295,9 +4300,9 @@ loop130:
 	ADDQ         R9, DI
 	ADDQ         R10, R11
 	SUBQ         $+1, R12
-	JGE          loop130
+	JGE          loop131
 
-skip129:
+skip130:
 	ADDQ         $+1, R12
 	VBROADCASTSD Block_Alpha+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
@@ -4309,7 +4314,7 @@ skip129:
 	VMULPD       Z0, Z11, Z11
 	VMULPD       Z0, Z12, Z12
 	CMPQ         1536(SP), $-1
-	JLE          skip131
+	JLE          skip132
 	VMOVUPD      Z5, (SP)
 	VMOVUPD      Z6, 64(SP)
 	VMOVUPD      Z7, 128(SP)
@@ -4318,12 +4323,12 @@ skip129:
 	VMOVUPD      Z10, 320(SP)
 	VMOVUPD      Z11, 384(SP)
 	VMOVUPD      Z12, 448(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip131:
+skip132:
 	MOVQ         Block_Beta+0(AX), R10
 	ADDQ         R10, R10
-	JEQ          skip132
+	JEQ          skip133
 	VBROADCASTSD Block_Beta+0(AX), Z0
 	MOVQ         DX, R10
 	MOVQ         Block_CRow+0(AX), R11
@@ -4337,9 +4342,9 @@ skip131:
 	VFMADD231PD  128(R10), Z0, Z11
 	VFMADD231PD  192(R10), Z0, Z12
 
-skip132:
+skip133:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip133
+	JEQ          skip134
 	VBROADCASTSD Block_Inverse+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
 	VMULPD       Z0, Z6, Z6
@@ -4358,7 +4363,7 @@ skip132:
 	VMULPD       Z0, Z12, Z12
 	ADDQ         R9, DI
 
-skip133:
+skip134:
 	MOVQ    DX, DI
 	MOVQ    Block_CRow+0(AX), R8
 	VMOVUPD Z5, (DI)
@@ -4370,11 +4375,11 @@ skip133:
 	VMOVUPD Z10, 64(DI)
 	VMOVUPD Z11, 128(DI)
 	VMOVUPD Z12, 192(DI)
-	JMP     next3
+	JMP     next4
 
-skip128:
+skip129:
 	CMPQ BX, $+24
-	JLE  skip134
+	JLE  skip135
 
 	// Tile of 2 rows and 4 vectors, masked: true.
 	LEAQ         -24(BX), DI
@@ -4403,9 +4408,9 @@ skip128:
 	MOVQ         CX, R11
 	MOVQ         Block_Depth+0(AX), R12
 	SUBQ         $+1, R12
-	JLT          skip135
+	JLT          skip136
 
-loop136:
+loop137:
 	VMOVUPD      (R11), Z1
 	VMOVUPD      64(R11), Z2
 	VMOVUPD      128(R11), Z3
@@ -4423,9 +4428,9 @@ loop136:
 	ADDQ         R9, DI
 	ADDQ         R10, R11
 	SUBQ         $+1, R12
-	JGE          loop136
+	JGE          loop137
 
-skip135:
+skip136:
 	ADDQ         $+1, R12
 	VBROADCASTSD Block_Alpha+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
@@ -4437,7 +4442,7 @@ skip135:
 	VMULPD       Z0, Z11, Z11
 	VMULPD       Z0, Z12, Z12
 	CMPQ         1536(SP), $-1
-	JLE          skip137
+	JLE          skip138
 	VMOVUPD      Z5, (SP)
 	VMOVUPD      Z6, 64(SP)
 	VMOVUPD      Z7, 128(SP)
@@ -4446,12 +4451,12 @@ skip135:
 	VMOVUPD      Z10, 320(SP)
 	VMOVUPD      Z11, 384(SP)
 	VMOVUPD      Z12, 448(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip137:
+skip138:
 	MOVQ         Block_Beta+0(AX), R10
 	ADDQ         R10, R10
-	JEQ          skip138
+	JEQ          skip139
 	VBROADCASTSD Block_Beta+0(AX), Z0
 	MOVQ         DX, R10
 	MOVQ         Block_CRow+0(AX), R11
@@ -4467,9 +4472,9 @@ skip137:
 	VMOVUPD.Z    192(R10), K1, Z1
 	VFMADD231PD  Z1, Z0, Z12
 
-skip138:
+skip139:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip139
+	JEQ          skip140
 	VBROADCASTSD Block_Inverse+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
 	VMULPD       Z0, Z6, Z6
@@ -4488,7 +4493,7 @@ skip138:
 	VMULPD       Z0, Z12, Z12
 	ADDQ         R9, DI
 
-skip139:
+skip140:
 	MOVQ    DX, DI
 	MOVQ    Block_CRow+0(AX), R8
 	VMOVUPD Z5, (DI)
@@ -4500,11 +4505,11 @@ skip139:
 	VMOVUPD Z10, 64(DI)
 	VMOVUPD Z11, 128(DI)
 	VMOVUPD Z12, K1, 192(DI)
-	JMP     next3
+	JMP     next4
 
-skip134:
+skip135:
 	CMPQ BX, $+16
-	JLE  skip140
+	JLE  skip141
 
 	// Tile of 2 rows and 3 vectors, masked: true.
 	LEAQ         -16(BX), DI
@@ -4531,9 +4536,9 @@ skip134:
 	MOVQ         CX, R11
 	MOVQ         Block_Depth+0(AX), R12
 	SUBQ         $+1, R12
-	JLT          skip141
+	JLT          skip142
 
-loop142:
+loop143:
 	VMOVUPD      (R11), Z1
 	VMOVUPD      64(R11), Z2
 	VMOVUPD.Z    128(R11), K1, Z3
@@ -4548,9 +4553,9 @@ loop142:
 	ADDQ         R9, DI
 	ADDQ         R10, R11
 	SUBQ         $+1, R12
-	JGE          loop142
+	JGE          loop143
 
-skip141:
+skip142:
 	ADDQ         $+1, R12
 	VBROADCASTSD Block_Alpha+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
@@ -4560,19 +4565,19 @@ skip141:
 	VMULPD       Z0, Z10, Z10
 	VMULPD       Z0, Z11, Z11
 	CMPQ         1536(SP), $-1
-	JLE          skip143
+	JLE          skip144
 	VMOVUPD      Z5, (SP)
 	VMOVUPD      Z6, 64(SP)
 	VMOVUPD      Z7, 128(SP)
 	VMOVUPD      Z9, 256(SP)
 	VMOVUPD      Z10, 320(SP)
 	VMOVUPD      Z11, 384(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip143:
+skip144:
 	MOVQ         Block_Beta+0(AX), R10
 	ADDQ         R10, R10
-	JEQ          skip144
+	JEQ          skip145
 	VBROADCASTSD Block_Beta+0(AX), Z0
 	MOVQ         DX, R10
 	MOVQ         Block_CRow+0(AX), R11
@@ -4586,9 +4591,9 @@ skip143:
 	VMOVUPD.Z    128(R10), K1, Z1
 	VFMADD231PD  Z1, Z0, Z11
 
-skip144:
+skip145:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip145
+	JEQ          skip146
 	VBROADCASTSD Block_Inverse+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
 	VMULPD       Z0, Z6, Z6
@@ -4604,7 +4609,7 @@ skip144:
 	VMULPD       Z0, Z11, Z11
 	ADDQ         R9, DI
 
-skip145:
+skip146:
 	MOVQ    DX, DI
 	MOVQ    Block_CRow+0(AX), R8
 	VMOVUPD Z5, (DI)
@@ -4614,11 +4619,11 @@ skip145:
 	VMOVUPD Z9, (DI)
 	VMOVUPD Z10, 64(DI)
 	VMOVUPD Z11, K1, 128(DI)
-	JMP     next3
+	JMP     next4
 
-skip140:
+skip141:
 	CMPQ BX, $+8
-	JLE  skip146
+	JLE  skip147
 
 	// Tile of 2 rows and 2 vectors, masked: true.
 	LEAQ         -8(BX), DI
@@ -4643,9 +4648,9 @@ skip140:
 	MOVQ         CX, R11
 	MOVQ         Block_Depth+0(AX), R12
 	SUBQ         $+1, R12
-	JLT          skip147
+	JLT          skip148
 
-loop148:
+loop149:
 	VMOVUPD      (R11), Z1
 	VMOVUPD.Z    64(R11), K1, Z2
 	VBROADCASTSD (DI), Z0
@@ -4657,9 +4662,9 @@ loop148:
 	ADDQ         R9, DI
 	ADDQ         R10, R11
 	SUBQ         $+1, R12
-	JGE          loop148
+	JGE          loop149
 
-skip147:
+skip148:
 	ADDQ         $+1, R12
 	VBROADCASTSD Block_Alpha+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
@@ -4667,17 +4672,17 @@ skip147:
 	VMULPD       Z0, Z9, Z9
 	VMULPD       Z0, Z10, Z10
 	CMPQ         1536(SP), $-1
-	JLE          skip149
+	JLE          skip150
 	VMOVUPD      Z5, (SP)
 	VMOVUPD      Z6, 64(SP)
 	VMOVUPD      Z9, 256(SP)
 	VMOVUPD      Z10, 320(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip149:
+skip150:
 	MOVQ         Block_Beta+0(AX), R10
 	ADDQ         R10, R10
-	JEQ          skip150
+	JEQ          skip151
 	VBROADCASTSD Block_Beta+0(AX), Z0
 	MOVQ         DX, R10
 	MOVQ         Block_CRow+0(AX), R11
@@ -4689,9 +4694,9 @@ skip149:
 	VMOVUPD.Z    64(R10), K1, Z1
 	VFMADD231PD  Z1, Z0, Z10
 
-skip150:
+skip151:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip151
+	JEQ          skip152
 	VBROADCASTSD Block_Inverse+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
 	VMULPD       Z0, Z6, Z6
@@ -4704,7 +4709,7 @@ skip150:
 	VMULPD       Z0, Z10, Z10
 	ADDQ         R9, DI
 
-skip151:
+skip152:
 	MOVQ    DX, DI
 	MOVQ    Block_CRow+0(AX), R8
 	VMOVUPD Z5, (DI)
@@ -4712,9 +4717,9 @@ skip151:
 	LEAQ    (DI)(R8*8), DI
 	VMOVUPD Z9, (DI)
 	VMOVUPD Z10, K1, 64(DI)
-	JMP     next3
+	JMP     next4
 
-skip146:
+skip147:
 	// Tile of 2 rows and 1 vectors, masked: true.
 	LEAQ         (BX), DI
 	VMOVQ        DI, X0
@@ -4736,9 +4741,9 @@ skip146:
 	MOVQ         CX, R11
 	MOVQ         Block_Depth+0(AX), R12
 	SUBQ         $+1, R12
-	JLT          skip152
+	JLT          skip153
 
-loop153:
+loop154:
 	VMOVUPD.Z    (R11), K1, Z1
 	VBROADCASTSD (DI), Z0
 	VFMADD231PD  Z1, Z0, Z5
@@ -4747,23 +4752,23 @@ loop153:
 	ADDQ         R9, DI
 	ADDQ         R10, R11
 	SUBQ         $+1, R12
-	JGE          loop153
+	JGE          loop154
 
-skip152:
+skip153:
 	ADDQ         $+1, R12
 	VBROADCASTSD Block_Alpha+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
 	VMULPD       Z0, Z9, Z9
 	CMPQ         1536(SP), $-1
-	JLE          skip154
+	JLE          skip155
 	VMOVUPD      Z5, (SP)
 	VMOVUPD      Z9, 256(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip154:
+skip155:
 	MOVQ         Block_Beta+0(AX), R10
 	ADDQ         R10, R10
-	JEQ          skip155
+	JEQ          skip156
 	VBROADCASTSD Block_Beta+0(AX), Z0
 	MOVQ         DX, R10
 	MOVQ         Block_CRow+0(AX), R11
@@ -4773,9 +4778,9 @@ skip154:
 	VMOVUPD.Z    (R10), K1, Z1
 	VFMADD231PD  Z1, Z0, Z9
 
-skip155:
+skip156:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip156
+	JEQ          skip157
 	VBROADCASTSD Block_Inverse+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
 	VBROADCASTSD (DI)(R8*1), Z0
@@ -4785,17 +4790,17 @@ skip155:
 	VMULPD       Z0, Z9, Z9
 	ADDQ         R9, DI
 
-skip156:
+skip157:
 	MOVQ    DX, DI
 	MOVQ    Block_CRow+0(AX), R8
 	VMOVUPD Z5, K1, (DI)
 	LEAQ    (DI)(R8*8), DI
 	VMOVUPD Z9, K1, (DI)
-	JMP     next3
+	JMP     next4
 
-skip127:
+skip128:
 	CMPQ BX, $+32
-	JLT  skip157
+	JLT  skip158
 
 	// Tile of 1 rows and 4 vectors, masked: false.
 	VXORPD Z5, Z5, Z5
@@ -4816,9 +4821,9 @@ skip127:
 	MOVQ   CX, R8
 	MOVQ   Block_Depth+0(AX), R11
 	SUBQ   $+1, R11
-	JLT    skip158
+	JLT    skip159
 
-loop159:
+loop160:
 	VMOVUPD      (R8), Z1
 	VMOVUPD      64(R8), Z2
 	VMOVUPD      128(R8), Z3
@@ -4831,9 +4836,9 @@ loop159:
 	ADDQ         R9, DI
 	ADDQ         R10, R8
 	SUBQ         $+1, R11
-	JGE          loop159
+	JGE          loop160
 
-skip158:
+skip159:
 	ADDQ         $+1, R11
 	VBROADCASTSD Block_Alpha+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
@@ -4841,17 +4846,17 @@ skip158:
 	VMULPD       Z0, Z7, Z7
 	VMULPD       Z0, Z8, Z8
 	CMPQ         1536(SP), $+0
-	JLE          skip160
+	JLE          skip161
 	VMOVUPD      Z5, (SP)
 	VMOVUPD      Z6, 64(SP)
 	VMOVUPD      Z7, 128(SP)
 	VMOVUPD      Z8, 192(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip160:
+skip161:
 	MOVQ         Block_Beta+0(AX), R8
 	ADDQ         R8, R8
-	JEQ          skip161
+	JEQ          skip162
 	VBROADCASTSD Block_Beta+0(AX), Z0
 	MOVQ         DX, R8
 	MOVQ         Block_CRow+0(AX), R10
@@ -4860,9 +4865,9 @@ skip160:
 	VFMADD231PD  128(R8), Z0, Z7
 	VFMADD231PD  192(R8), Z0, Z8
 
-skip161:
+skip162:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip162
+	JEQ          skip163
 	VBROADCASTSD Block_Inverse+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
 	VMULPD       Z0, Z6, Z6
@@ -4870,18 +4875,18 @@ skip161:
 	VMULPD       Z0, Z8, Z8
 	ADDQ         R9, DI
 
-skip162:
+skip163:
 	MOVQ    DX, DI
 	MOVQ    Block_CRow+0(AX), R8
 	VMOVUPD Z5, (DI)
 	VMOVUPD Z6, 64(DI)
 	VMOVUPD Z7, 128(DI)
 	VMOVUPD Z8, 192(DI)
-	JMP     next3
+	JMP     next4
 
-skip157:
+skip158:
 	CMPQ BX, $+24
-	JLE  skip163
+	JLE  skip164
 
 	// Tile of 1 rows and 4 vectors, masked: true.
 	LEAQ         -24(BX), DI
@@ -4906,9 +4911,9 @@ skip157:
 	MOVQ         CX, R8
 	MOVQ         Block_Depth+0(AX), R11
 	SUBQ         $+1, R11
-	JLT          skip164
+	JLT          skip165
 
-loop165:
+loop166:
 	VMOVUPD      (R8), Z1
 	VMOVUPD      64(R8), Z2
 	VMOVUPD      128(R8), Z3
@@ -4921,9 +4926,9 @@ loop165:
 	ADDQ         R9, DI
 	ADDQ         R10, R8
 	SUBQ         $+1, R11
-	JGE          loop165
+	JGE          loop166
 
-skip164:
+skip165:
 	ADDQ         $+1, R11
 	VBROADCASTSD Block_Alpha+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
@@ -4931,17 +4936,17 @@ skip164:
 	VMULPD       Z0, Z7, Z7
 	VMULPD       Z0, Z8, Z8
 	CMPQ         1536(SP), $+0
-	JLE          skip166
+	JLE          skip167
 	VMOVUPD      Z5, (SP)
 	VMOVUPD      Z6, 64(SP)
 	VMOVUPD      Z7, 128(SP)
 	VMOVUPD      Z8, 192(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip166:
+skip167:
 	MOVQ         Block_Beta+0(AX), R8
 	ADDQ         R8, R8
-	JEQ          skip167
+	JEQ          skip168
 	VBROADCASTSD Block_Beta+0(AX), Z0
 	MOVQ         DX, R8
 	MOVQ         Block_CRow+0(AX), R10
@@ -4951,9 +4956,9 @@ skip166:
 	VMOVUPD.Z    192(R8), K1, Z1
 	VFMADD231PD  Z1, Z0, Z8
 
-skip167:
+skip168:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip168
+	JEQ          skip169
 	VBROADCASTSD Block_Inverse+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
 	VMULPD       Z0, Z6, Z6
@@ -4961,18 +4966,18 @@ skip167:
 	VMULPD       Z0, Z8, Z8
 	ADDQ         R9, DI
 
-skip168:
+skip169:
 	MOVQ    DX, DI
 	MOVQ    Block_CRow+0(AX), R8
 	VMOVUPD Z5, (DI)
 	VMOVUPD Z6, 64(DI)
 	VMOVUPD Z7, 128(DI)
 	VMOVUPD Z8, K1, 192(DI)
-	JMP     next3
+	JMP     next4
 
-skip163:
+skip164:
 	CMPQ BX, $+16
-	JLE  skip169
+	JLE  skip170
 
 	// Tile of 1 rows and 3 vectors, masked: true.
 	LEAQ         -16(BX), DI
@@ -4996,9 +5001,9 @@ skip163:
 	MOVQ         CX, R8
 	MOVQ         Block_Depth+0(AX), R11
 	SUBQ         $+1, R11
-	JLT          skip170
+	JLT          skip171
 
-loop171:
+loop172:
 	VMOVUPD      (R8), Z1
 	VMOVUPD      64(R8), Z2
 	VMOVUPD.Z    128(R8), K1, Z3
@@ -5009,25 +5014,25 @@ loop171:
 	ADDQ         R9, DI
 	ADDQ         R10, R8
 	SUBQ         $+1, R11
-	JGE          loop171
+	JGE          loop172
 
-skip170:
+skip171:
 	ADDQ         $+1, R11
 	VBROADCASTSD Block_Alpha+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
 	VMULPD       Z0, Z6, Z6
 	VMULPD       Z0, Z7, Z7
 	CMPQ         1536(SP), $+0
-	JLE          skip172
+	JLE          skip173
 	VMOVUPD      Z5, (SP)
 	VMOVUPD      Z6, 64(SP)
 	VMOVUPD      Z7, 128(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip172:
+skip173:
 	MOVQ         Block_Beta+0(AX), R8
 	ADDQ         R8, R8
-	JEQ          skip173
+	JEQ          skip174
 	VBROADCASTSD Block_Beta+0(AX), Z0
 	MOVQ         DX, R8
 	MOVQ         Block_CRow+0(AX), R10
@@ -5036,26 +5041,26 @@ skip172:
 	VMOVUPD.Z    128(R8), K1, Z1
 	VFMADD231PD  Z1, Z0, Z7
 
-skip173:
+skip174:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip174
+	JEQ          skip175
 	VBROADCASTSD Block_Inverse+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
 	VMULPD       Z0, Z6, Z6
 	VMULPD       Z0, Z7, Z7
 	ADDQ         R9, DI
 
-skip174:
+skip175:
 	MOVQ    DX, DI
 	MOVQ    Block_CRow+0(AX), R8
 	VMOVUPD Z5, (DI)
 	VMOVUPD Z6, 64(DI)
 	VMOVUPD Z7, K1, 128(DI)
-	JMP     next3
+	JMP     next4
 
-skip169:
+skip170:
 	CMPQ BX, $+8
-	JLE  skip175
+	JLE  skip176
 
 	// Tile of 1 rows and 2 vectors, masked: true.
 	LEAQ         -8(BX), DI
@@ -5078,9 +5083,9 @@ skip169:
 	MOVQ         CX, R8
 	MOVQ         Block_Depth+0(AX), R11
 	SUBQ         $+1, R11
-	JLT          skip176
+	JLT          skip177
 
-loop177:
+loop178:
 	VMOVUPD      (R8), Z1
 	VMOVUPD.Z    64(R8), K1, Z2
 	VBROADCASTSD (DI), Z0
@@ -5089,23 +5094,23 @@ loop177:
 	ADDQ         R9, DI
 	ADDQ         R10, R8
 	SUBQ         $+1, R11
-	JGE          loop177
+	JGE          loop178
 
-skip176:
+skip177:
 	ADDQ         $+1, R11
 	VBROADCASTSD Block_Alpha+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
 	VMULPD       Z0, Z6, Z6
 	CMPQ         1536(SP), $+0
-	JLE          skip178
+	JLE          skip179
 	VMOVUPD      Z5, (SP)
 	VMOVUPD      Z6, 64(SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip178:
+skip179:
 	MOVQ         Block_Beta+0(AX), R8
 	ADDQ         R8, R8
-	JEQ          skip179
+	JEQ          skip180
 	VBROADCASTSD Block_Beta+0(AX), Z0
 	MOVQ         DX, R8
 	MOVQ         Block_CRow+0(AX), R10
@@ -5113,22 +5118,22 @@ skip178:
 	VMOVUPD.Z    64(R8), K1, Z1
 	VFMADD231PD  Z1, Z0, Z6
 
-skip179:
+skip180:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip180
+	JEQ          skip181
 	VBROADCASTSD Block_Inverse+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
 	VMULPD       Z0, Z6, Z6
 	ADDQ         R9, DI
 
-skip180:
+skip181:
 	MOVQ    DX, DI
 	MOVQ    Block_CRow+0(AX), R8
 	VMOVUPD Z5, (DI)
 	VMOVUPD Z6, K1, 64(DI)
-	JMP     next3
+	JMP     next4
 
-skip175:
+skip176:
 	// Tile of 1 rows and 1 vectors, masked: true.
 	LEAQ         (BX), DI
 	VMOVQ        DI, X0
@@ -5149,50 +5154,50 @@ skip175:
 	MOVQ         CX, R8
 	MOVQ         Block_Depth+0(AX), R11
 	SUBQ         $+1, R11
-	JLT          skip181
+	JLT          skip182
 
-loop182:
+loop183:
 	VMOVUPD.Z    (R8), K1, Z1
 	VBROADCASTSD (DI), Z0
 	VFMADD231PD  Z1, Z0, Z5
 	ADDQ         R9, DI
 	ADDQ         R10, R8
 	SUBQ         $+1, R11
-	JGE          loop182
+	JGE          loop183
 
-skip181:
+skip182:
 	ADDQ         $+1, R11
 	VBROADCASTSD Block_Alpha+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
 	CMPQ         1536(SP), $+0
-	JLE          skip183
+	JLE          skip184
 	VMOVUPD      Z5, (SP)
-	JMP          diagonal4
+	JMP          diagonal5
 
-skip183:
+skip184:
 	MOVQ         Block_Beta+0(AX), R8
 	ADDQ         R8, R8
-	JEQ          skip184
+	JEQ          skip185
 	VBROADCASTSD Block_Beta+0(AX), Z0
 	MOVQ         DX, R8
 	MOVQ         Block_CRow+0(AX), R10
 	VMOVUPD.Z    (R8), K1, Z1
 	VFMADD231PD  Z1, Z0, Z5
 
-skip184:
+skip185:
 	CMPQ         Block_solve+0(AX), $+0
-	JEQ          skip185
+	JEQ          skip186
 	VBROADCASTSD Block_Inverse+0(AX), Z0
 	VMULPD       Z0, Z5, Z5
 	ADDQ         R9, DI
 
-skip185:
+skip186:
 	MOVQ    DX, DI
 	MOVQ    Block_CRow+0(AX), R8
 	VMOVUPD Z5, K1, (DI)
-	JMP     next3
+	JMP     next4
 
-diagonal4:
+diagonal5:
 	VBROADCASTSD Block_Beta+0(AX), Y0
 	LEAQ         (SP), DI
 	MOVQ         DX, R8
@@ -5202,67 +5207,72 @@ diagonal4:
 	CMOVQLT      BX, R10
 	MOVQ         Block_height+0(AX), R11
 	SUBQ         $+1, R11
-	JLT          skip186
+	JLT          skip187
 
-loop187:
+loop188:
 	MOVQ    $+0, R12
 	CMPQ    R12, R9
 	CMOVQLT R9, R12
 
-entry188:
+entry189:
 	TESTQ       $+3, R12
-	JNE         skip189
+	JNE         skip190
 	LEAQ        4(R12), R13
 	CMPQ        R10, R13
-	JLT         skip190
+	JLT         skip191
 	VMOVUPD     (DI)(R12*8), Y1
 	MOVQ        Block_Beta+0(AX), R13
 	ADDQ        R13, R13
-	JEQ         skip191
+	JEQ         skip192
 	VFMADD231PD (R8)(R12*8), Y0, Y1
 
-skip191:
+skip192:
 	VMOVUPD Y1, (R8)(R12*8)
 	ADDQ    $+4, R12
-	JMP     entry188
+	JMP     entry189
 
+skip191:
 skip190:
-skip189:
 	CMPQ        R12, R10
-	JGE         skip192
+	JGE         skip193
 	VMOVSD      (DI)(R12*8), X1
 	MOVQ        Block_Beta+0(AX), R13
 	ADDQ        R13, R13
-	JEQ         skip193
+	JEQ         skip194
 	VFMADD231SD (R8)(R12*8), X0, X1
 
-skip193:
+skip194:
 	VMOVSD X1, (R8)(R12*8)
 	ADDQ   $+1, R12
-	JMP    entry188
+	JMP    entry189
 
-skip192:
+skip193:
 	ADDQ $+1, R9
 	ADDQ $+256, DI
 	MOVQ Block_CRow+0(AX), R12
 	SHLQ $0x03, R12
 	ADDQ R12, R8
 	SUBQ $+1, R11
-	JGE  loop187
+	JGE  loop188
 
-skip186:
+skip187:
 	ADDQ $+1, R11
 
-next3:
+next4:
 	SUBQ $+32, BX
-	JLE  done2
+	JLE  done3
 	MOVQ Block_BPanel+0(AX), DI
 	SHLQ $0x03, DI
 	ADDQ DI, CX
 	ADDQ $+256, DX
 	SUBQ $+32, 1536(SP)
-	JMP  dispatch1
+	JMP  dispatch2
 
-done2:
+done3:
+	CMPQ     Block_control+0(AX), $+0
+	JEQ      skip195
+	VLDMXCSR 1544(SP)
+
+skip195:
 	VZEROUPPER
 	RET

@@ -17,6 +17,7 @@ func eachStrip(t *testing.T, width int, test func(s source, b *Block)) {
 				for mode := range 6 {
 					b := &Block{Cols: cols, Depth: s.IntN(11), Alpha: s.NormFloat64(), height: height, skew: noSkew}
 					b.Beta = []float64{0, math.Copysign(0, -1), 1, -0.3}[mode%2*2+s.IntN(2)]
+					b.control = s.IntN(2) * flushControl
 					switch mode / 2 {
 					case 1:
 						b.skew = s.IntN(cols+StripRows) - StripRows
@@ -130,6 +131,28 @@ func TestStripInterpreted(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+func TestLongStripFlushesSubnormalsAndRestoresThem(t *testing.T) {
+	const tiny = 1e-160
+	for _, set := range Sets() {
+		if set.instructions != avx2 && set.instructions != avx512 {
+			continue
+		}
+		for _, cols := range []int{flushEntries, flushEntries - 1} {
+			b := Block{
+				Rows: 1, Cols: cols, Depth: 1, BPanel: set.Width, Alpha: 1,
+				A: []float64{tiny}, B: slices.Repeat([]float64{tiny}, cols), C: make([]float64, cols),
+			}
+			set.Multiply(&b)
+			if got, want := b.C[0] == 0, cols == flushEntries; got != want {
+				t.Errorf("%v, %d columns: flushed is %v, want %v", set, cols, got, want)
+			}
+			if math.Float64bits(b.A[0]*b.B[0]) == 0 {
+				t.Errorf("%v: the caller is left flushing", set)
+			}
+		}
 	}
 }
 

@@ -72,6 +72,11 @@ func (s isa) strip(x *x86) {
 	x.begin("strip"+s.name, stripSignature)
 	x.Attributes(0) // the frame is too large to go without a stack check
 	g.prologue()
+	saved := x.AllocLocal(word)
+	g.ifFlushing(func() {
+		x.VSTMXCSR(saved)
+		x.VLDMXCSR(g.get("control"))
+	})
 	dispatch, done := x.label("dispatch"), x.label("done")
 	g.next, g.diagonal = x.label("next"), x.label("diagonal")
 	x.place(dispatch)
@@ -89,7 +94,13 @@ func (s isa) strip(x *x86) {
 	x.SUBQ(imm(g.width()), g.skew)
 	x.JMP(dispatch)
 	x.place(done)
+	g.ifFlushing(func() { x.VLDMXCSR(saved) })
 	x.end()
+}
+
+func (g *stripper) ifFlushing(body func()) {
+	g.CMPQ(g.get("control"), imm(0))
+	g.unless(g.JEQ, body)
 }
 
 func (g *stripper) prologue() {

@@ -51,3 +51,25 @@ func mulFewTransposed(e *dense.Engine, dst, x, v dense.Mat) {
 		kernel.Axpy(1, sums.Row(i), dst.Row(i%v.Rows))
 	}
 }
+
+// addByGroup adds weights[i] times each row of x to row groups[i] of dst, unless that is negative.
+func addByGroup(e *dense.Engine, dst, x dense.Mat, groups []int, weights []float64) {
+	// A further thread needs sums of its own, which must be few beside its rows.
+	const rowsPerSum = 8
+	parts := max(1, min(partsOf(e, x), x.Rows/(rowsPerSum*max(1, dst.Rows))))
+	further := dense.NewMat((parts-1)*dst.Rows, x.Cols)
+	slabs(e, x, parts, func(part, from, to int) {
+		sums := dst
+		if part > 0 {
+			sums = further.View((part-1)*dst.Rows, 0, dst.Rows, x.Cols)
+		}
+		for i := from; i < to; i++ {
+			if groups[i] >= 0 {
+				kernel.Axpy(weights[i], x.Row(i), sums.Row(groups[i]))
+			}
+		}
+	})
+	for i := range further.Rows {
+		kernel.Axpy(1, further.Row(i), dst.Row(i%dst.Rows))
+	}
+}

@@ -43,6 +43,17 @@ func (w withOnes) MulTransposed(e *dense.Engine, dst, v dense.Mat) {
 	}
 }
 
+func (w withOnes) SumByGroup(e *dense.Engine, dst dense.Mat, groups []int, weights []float64) {
+	w.Matrix.SumByGroup(e, butLastColumn(dst), groups, weights)
+	last := dst.View(0, dst.Cols-1, dst.Rows, 1)
+	last.Zero()
+	for i, j := range groups {
+		if j >= 0 {
+			last.Row(j)[0] += weights[i]
+		}
+	}
+}
+
 // Sum returns the sum of the entries of v.
 func Sum(v []float64) (total float64) {
 	for _, term := range v {

@@ -68,6 +68,11 @@ func (p panels) MulTransposed(e *dense.Engine, dst, v dense.Mat) {
 	})
 }
 
+func (p panels) SumByGroup(e *dense.Engine, dst dense.Mat, groups []int, weights []float64) {
+	dst.Zero()
+	p.each(e, func(first int, x dense.Mat) { addByGroup(e, dst, x, groups[first:], weights[first:]) })
+}
+
 func (p panels) Gram(e *dense.Engine, dst []dense.Mat, weights [][]float64) {
 	p.borderedGram(e, dst, dense.Mat{}, weights)
 }

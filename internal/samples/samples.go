@@ -26,6 +26,9 @@ type Matrix interface {
 	Mul(e *dense.Engine, dst, v dense.Mat)
 	// MulTransposed sets each row of dst to X' times that row of v, summed over the ranks.
 	MulTransposed(e *dense.Engine, dst, v dense.Mat)
+	// SumByGroup sets row j of dst to Σ weights[i]·xᵢ over the rows with groups[i] = j,
+	// summed over the ranks. A row with a negative group is left out.
+	SumByGroup(e *dense.Engine, dst dense.Mat, groups []int, weights []float64)
 	// Gram sets the upper triangle of each dst[k] to X'·diag(weights[k])·X,
 	// summed over the ranks. Rows of zero weight cost nothing.
 	Gram(e *dense.Engine, dst []dense.Mat, weights [][]float64)

@@ -72,6 +72,16 @@ func checkProducts(t *testing.T, x Matrix, want *mat.Dense) {
 		x.MulTransposed(e, xw, raw(w))
 		check(t, "MulTransposed", xw, ranks, w, want)
 	}
+	groups, members, sums := make([]int, rows), random(2, rows), raw(random(2, cols))
+	shares := slices.Clone(members.RawRowView(0))
+	members.Zero()
+	for i := range groups {
+		if groups[i] = i%3 - 1; groups[i] >= 0 {
+			members.Set(groups[i], i, shares[i])
+		}
+	}
+	x.SumByGroup(e, sums, groups, shares)
+	check(t, "SumByGroup", sums, ranks, members, want)
 	weights, grams := random(2, rows), []dense.Mat{raw(random(cols, cols)), raw(random(cols, cols))}
 	x.Gram(e, grams, [][]float64{weights.RawRowView(0), weights.RawRowView(1)})
 	for k, gram := range grams {

@@ -24,6 +24,11 @@ func (s *spread) MulTransposed(e *dense.Engine, dst, v dense.Mat) {
 	s.sumRows(dst.Rows, dst.Row)
 }
 
+func (s *spread) SumByGroup(e *dense.Engine, dst dense.Mat, groups []int, weights []float64) {
+	s.Matrix.SumByGroup(e, dst, groups, weights)
+	s.sumRows(dst.Rows, dst.Row)
+}
+
 func (s *spread) Gram(e *dense.Engine, dst []dense.Mat, weights [][]float64) {
 	s.Matrix.Gram(e, dst, weights)
 	for _, d := range dst {

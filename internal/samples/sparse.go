@@ -28,6 +28,19 @@ func (s *sparse) Mul(e *dense.Engine, dst, v dense.Mat) { dotLines(e, dst, s.byR
 
 func (s *sparse) MulTransposed(e *dense.Engine, dst, v dense.Mat) { dotLines(e, dst, s.byColumn, v) }
 
+func (s *sparse) SumByGroup(_ *dense.Engine, dst dense.Mat, groups []int, weights []float64) {
+	dst.Zero()
+	for i, j := range groups {
+		if j < 0 {
+			continue
+		}
+		index, values := s.byRow.Column(i)
+		for at, col := range index {
+			dst.Row(j)[col] += weights[i] * values[at]
+		}
+	}
+}
+
 // dotLines sets dst = v·lines.
 func dotLines(e *dense.Engine, dst dense.Mat, lines *linalg.Sparse, v dense.Mat) {
 	parts := max(1, min(e.Threads(), len(lines.Value)*v.Rows/threadEntries))

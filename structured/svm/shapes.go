@@ -33,8 +33,9 @@ func (t *training) uncertainty() (u margin.Uncertainty, err error) {
 		return u, err
 	}
 	stack := make([]float64, 0, int(entries))
+	var work shapeWork
 	for j, rows := range members {
-		shape, err := t.shape(j, rows, counts[j])
+		shape, err := t.shape(&work, j, rows, counts[j])
 		if err != nil {
 			return u, err
 		}
@@ -50,6 +51,9 @@ func (t *training) uncertainty() (u margin.Uncertainty, err error) {
 	u.Stack = dense.MatOf(len(stack)/t.features, t.features, stack)
 	return u, nil
 }
+
+// shapeWork holds one shape until the next is read.
+type shapeWork struct{ given, root dense.Buffer }
 
 // stackRows bounds the rows of all the shapes.
 func (t *training) stackRows(counts []float64) (rows float64) {
@@ -97,7 +101,7 @@ func (t *training) groupMembers() (members [][]int, counts []float64, err error)
 }
 
 // shape returns the entries of Sⱼ by rows.
-func (t *training) shape(j int, rows []int, count float64) ([]float64, error) {
+func (t *training) shape(work *shapeWork, j int, rows []int, count float64) ([]float64, error) {
 	if t.Radius > 0 {
 		return t.covarianceRoot(rows, count), nil
 	}
@@ -106,20 +110,21 @@ func (t *training) shape(j int, rows []int, count float64) ([]float64, error) {
 		return nil, fmt.Errorf("%s is nil", name)
 	}
 	height, _ := t.Shapes[j].Dims()
-	shape := dense.NewMat(max(1, height), t.features)
+	shape := work.given.Mat(max(1, height), t.features)
 	if err := matrices.Read(shape, name, t.Shapes[j]); err != nil {
 		return nil, err
 	}
-	return t.triangular(shape).Data, nil
+	return t.triangular(work, shape).Data, nil
 }
 
 // triangular returns the triangle R with R'R = S'S, whose products cost half as
 // much, or S itself if that is shorter or too ill-conditioned to square.
-func (t *training) triangular(s dense.Mat) dense.Mat {
+func (t *training) triangular(work *shapeWork, s dense.Mat) dense.Mat {
 	if s.Rows < s.Cols {
 		return s
 	}
-	r := dense.NewMat(s.Cols, s.Cols)
+	r := work.root.Mat(s.Cols, s.Cols)
+	r.Zero()
 	t.engine.Syrk(dense.Transposed, 1, s, nil, 0, r)
 	if !spd.Root(t.engine, r) {
 		return s

@@ -69,25 +69,21 @@ func (u *Uncertainty) shape(j int) dense.Mat {
 func (s *Newton) addEllipsoids(w cone.Scaling) {
 	s.scaling = w
 	s.sumGroups(s.perGroup, s.weights)
-	sums := s.slopes
-	sums.Zero()
-	sample, index := dense.NewMat(1, sums.Cols), make([]int, 1)
-	for i, j := range s.Groups {
-		if index[0] = i; j >= 0 {
-			s.X.Gather(sample, index)
-			kernel.Axpy(s.weights[i]*s.Signs[i], sample.Data, sums.Row(j))
+	signed := s.scratch.Vector(len(s.weights))
+	kernel.Mul(signed, s.weights, s.Signs)
+	s.X.SumByGroup(s.Engine, s.slopes, s.Groups, signed)
+	parts := s.shapes().parts(s.Engine)
+	s.Engine.Parallel(parts, func(e *dense.Engine, part int) {
+		for j := len(s.Ends) * part / parts; j < len(s.Ends)*(part+1)/parts; j++ {
+			s.setTerms(e, j, s.perGroup[j], s.slopes.Row(j))
 		}
-	}
-	s.X.Sum(sums.Data)
-	for j, sigma := range s.perGroup {
-		s.setTerms(j, sigma, sums.Row(j))
-	}
+	})
 	s.Engine.Syrk(dense.Transposed, 1, s.terms, s.termWeights, 1, s.factor)
 	s.addShapes()
 }
 
 // setTerms sets the rank-one terms and the pivot of group j, and turns sum = σμ into its slope.
-func (s *Newton) setTerms(j int, sigma float64, sum []float64) {
+func (s *Newton) setTerms(e *dense.Engine, j int, sigma float64, sum []float64) {
 	beta, v := s.scaling.Householder(j)
 	omega := 2*v[0]*v[0] - 1
 	rho := 2*omega*omega - 1
@@ -95,7 +91,7 @@ func (s *Newton) setTerms(j int, sigma float64, sum []float64) {
 	at := termsPerGroup * j
 	g, both, mean := s.terms.Row(at), s.terms.Row(at+1), s.terms.Row(at+2)
 	// ω₁ = −2v₀v₁.
-	s.Engine.Gemv(dense.Transposed, -4*v[0]*omega/rho, s.shape(j), v[1:], 0, g[:s.Stack.Cols])
+	e.Gemv(dense.Transposed, -4*v[0]*omega/rho, s.shape(j), v[1:], 0, g[:s.Stack.Cols])
 	kernel.Combine(mean, 1/sigma, sum, 0, sum)
 	kernel.Combine(both, 1, g, 1, mean)
 	s.pivots[j] = sigma + alpha

@@ -38,18 +38,28 @@ func mulFew(e *dense.Engine, dst, x, v dense.Mat) {
 	})
 }
 
+// sumSlabs adds to dst what add makes of each slab. The first part adds to dst itself, and each other to sums of its own.
+func sumSlabs(e *dense.Engine, dst, x dense.Mat, parts int, add func(sums dense.Mat, from, to int)) {
+	further := dense.NewMat((parts-1)*dst.Rows, x.Cols)
+	slabs(e, x, parts, func(part, from, to int) {
+		sums := dst
+		if part > 0 {
+			sums = further.View((part-1)*dst.Rows, 0, dst.Rows, x.Cols)
+		}
+		add(sums, from, to)
+	})
+	for i := range further.Rows {
+		kernel.Axpy(1, further.Row(i), dst.Row(i%dst.Rows))
+	}
+}
+
 // mulFewTransposed adds v·x to dst, reading x from memory once.
 func mulFewTransposed(e *dense.Engine, dst, x, v dense.Mat) {
-	parts := partsOf(e, x)
-	sums := dense.NewMat(parts*v.Rows, x.Cols)
-	slabs(e, x, parts, func(part, from, to int) {
+	sumSlabs(e, dst, x, partsOf(e, x), func(sums dense.Mat, from, to int) {
 		for k := range v.Rows {
-			kernel.AxpyRows(1, x.Data[from*x.Stride:], x.Stride, v.Row(k)[from:to], sums.Row(part*v.Rows+k))
+			kernel.AxpyRows(1, x.Data[from*x.Stride:], x.Stride, v.Row(k)[from:to], sums.Row(k))
 		}
 	})
-	for i := range sums.Rows {
-		kernel.Axpy(1, sums.Row(i), dst.Row(i%v.Rows))
-	}
 }
 
 // addByGroup adds weights[i] times each row of x to row groups[i] of dst, unless that is negative.
@@ -57,19 +67,11 @@ func addByGroup(e *dense.Engine, dst, x dense.Mat, groups []int, weights []float
 	// A further thread needs sums of its own, which must be few beside its rows.
 	const rowsPerSum = 8
 	parts := max(1, min(partsOf(e, x), x.Rows/(rowsPerSum*max(1, dst.Rows))))
-	further := dense.NewMat((parts-1)*dst.Rows, x.Cols)
-	slabs(e, x, parts, func(part, from, to int) {
-		sums := dst
-		if part > 0 {
-			sums = further.View((part-1)*dst.Rows, 0, dst.Rows, x.Cols)
-		}
+	sumSlabs(e, dst, x, parts, func(sums dense.Mat, from, to int) {
 		for i := from; i < to; i++ {
 			if groups[i] >= 0 {
 				kernel.Axpy(weights[i], x.Row(i), sums.Row(groups[i]))
 			}
 		}
 	})
-	for i := range further.Rows {
-		kernel.Axpy(1, further.Row(i), dst.Row(i%dst.Rows))
-	}
 }

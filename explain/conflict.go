@@ -9,8 +9,13 @@ import (
 	"github.com/nappe-solver/nappe"
 	"github.com/nappe-solver/nappe/cone"
 	"github.com/nappe-solver/nappe/internal/kernel"
+	"github.com/nappe-solver/nappe/internal/problem"
 	"github.com/nappe-solver/nappe/linalg"
 )
+
+// A certificate rules out only the points shorter than 1/tolerance. Dropping one constraint after another
+// seeks out sets whose points lie just past that, so a subset is held to a tolerance near rounding.
+const proofTolerance = 1e-12
 
 // conflict shrinks the whole problem, which is known to be infeasible, through
 // sets that are each proved infeasible in turn.
@@ -62,11 +67,11 @@ func (y *system) addRow(equality bool, columns []int, values []float64, side, fa
 	return len(*sides) - 1
 }
 
-func (y *system) solve(ctx context.Context, cost ...float64) *nappe.Result {
+func (y *system) solve(ctx context.Context, tolerance float64, cost ...float64) *nappe.Result {
 	n := len(y.column)
 	y.g.Rows, y.g.Cols, y.a.Rows, y.a.Cols = len(y.H), n, len(y.B), n
 	y.G, y.A, y.C = &y.g, &y.a, append(cost, make([]float64, n-len(cost))...)
-	r, err := nappe.Solve(ctx, &y.Problem, nil)
+	r, err := nappe.Solve(ctx, &y.Problem, &nappe.Options{Tolerance: tolerance})
 	if err != nil {
 		return &nappe.Result{Status: nappe.NumericalError}
 	}
@@ -85,7 +90,10 @@ func (s *subject) test(ctx context.Context, units []unit) nappe.Status {
 			y.Cones = append(y.Cones, u.cone)
 		}
 	}
-	return y.solve(ctx).Status
+	if status := y.solve(ctx, problem.DefaultTolerance).Status; status != nappe.PrimalInfeasible {
+		return status
+	}
+	return y.solve(ctx, proofTolerance).Status
 }
 
 // narrow returns a subset of the units that is infeasible, the heaviest in the certificate.
@@ -135,7 +143,7 @@ func (s *subject) sparseCertificate(ctx context.Context, units []unit) []float64
 		}
 		ends[k] = len(y.H)
 	}
-	r := y.solve(ctx, 1)
+	r := y.solve(ctx, problem.DefaultTolerance, 1)
 	if r.Z == nil {
 		return nil
 	}

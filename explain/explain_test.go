@@ -166,3 +166,14 @@ func TestBadArguments(t *testing.T) {
 		t.Error("a problem with NaN was explained")
 	}
 }
+
+// The rows x − y ≥ 1, y − z ≥ 1 and (1 + 10⁻¹⁰)z − x ≥ 1 all hold from z = 3·10¹⁰ on, so they conflict only with z ≤ 5.
+func TestConflictIsNoSetWhosePointsAreOnlyFarAway(t *testing.T) {
+	p := &nappe.Problem{
+		C: make([]float64, 3), H: []float64{-1, -1, -1, 5},
+		G: mat.NewDense(4, 3, []float64{-1, 1, 0, 0, -1, 1, 1, 0, -1 - 1e-10, 0, 0, 1}),
+	}
+	if e := explained(t, p, Names{}); len(e.Conflict) != len(p.H) {
+		t.Errorf("the conflict is %v, want all four rows", e.Conflict)
+	}
+}

@@ -36,7 +36,7 @@ func nappe_call(function *C.char, arguments C.nappe_list, callback C.nappe_callb
 	if results == nil {
 		return C.NAPPE_BAD_INPUT
 	}
-	values, err := call(C.GoString(function), arguments, callback, user)
+	values, err := call(view(function), arguments, callback, user)
 	if err == nil {
 		*results = copyOut(values)
 		return C.NAPPE_OK
@@ -63,27 +63,30 @@ func call(function string, arguments C.nappe_list, callback C.nappe_callback, us
 // maxLength is more elements than any address space holds.
 const maxLength = 1 << 44
 
-// viewIn returns the caller's arrays without copying them.
-func viewIn(list C.nappe_list) (capi.Values, error) {
+// view returns a C string without copying it.
+func view(text *C.char) string {
+	length := 0
+	for text != nil && *(*byte)(unsafe.Add(unsafe.Pointer(text), length)) != 0 {
+		length++
+	}
+	return unsafe.String((*byte)(unsafe.Pointer(text)), length)
+}
+
+// viewIn returns the caller's names and arrays without copying them.
+func viewIn(list C.nappe_list) ([]capi.Argument, error) {
 	if list.count < 0 || list.count > maxLength || (list.values == nil && list.count > 0) {
 		return nil, fmt.Errorf("the arguments have a count of %d and no such array", list.count)
 	}
-	values := make(capi.Values, list.count)
-	for _, v := range unsafe.Slice(list.values, list.count) {
-		name := C.GoString(v.name)
+	values := make([]capi.Argument, list.count)
+	for k, v := range unsafe.Slice(list.values, list.count) {
+		name := view(v.name)
 		if v.length < 0 || v.length > maxLength || (v.data == nil && v.length > 0) {
 			return nil, fmt.Errorf("the argument %q has a length of %d and no such array", name, v.length)
 		}
-		switch v._type {
-		case C.NAPPE_DOUBLES:
-			values[name] = unsafe.Slice((*float64)(v.data), v.length)
-		case C.NAPPE_INTEGERS:
-			values[name] = unsafe.Slice((*int64)(v.data), v.length)
-		case C.NAPPE_TEXT:
-			values[name] = string(unsafe.Slice((*byte)(v.data), v.length))
-		default:
+		if v._type < 0 || v._type > C.int64_t(capi.ShortIntegers) {
 			return nil, fmt.Errorf("the argument %q has the unknown type %d", name, v._type)
 		}
+		values[k] = capi.Argument{Name: name, Type: capi.Type(v._type), Length: int(v.length), Data: v.data}
 	}
 	return values, nil
 }
@@ -120,6 +123,9 @@ func describe(name string, value any) (C.nappe_value, int) {
 
 // copyOut copies values to one block of memory, which nappe_free frees: the list, and then its arrays.
 func copyOut(values capi.Values) C.nappe_list {
+	if len(values) == 0 {
+		return C.nappe_list{}
+	}
 	padded := func(bytes int) int { return (bytes + word - 1) &^ (word - 1) }
 	described, sizes := make([]C.nappe_value, 0, len(values)), make([]int, 0, len(values))
 	at := padded(len(values) * C.sizeof_nappe_value)

@@ -15,9 +15,14 @@ Values = dict[str, Any]
 # A handler returns one of these, or None to proceed.
 PROCEED, STOP, SINGULAR = range(3)
 Handlers = Mapping[str, Callable[[Values], int | None]]
+# Arguments as the library reads them, and the memory that they point to.
+Packed = tuple[bytes, list[Any]]
 
-_DOUBLES, _INTEGERS, _TEXT = range(3)
-_DTYPES = (np.dtype(np.float64), np.dtype(np.int64))
+# The types of nappe.h, and one for the indices of SciPy's matrices.
+_DOUBLES, _INTEGERS, _TEXT, _SHORT_INTEGERS = range(4)
+DOUBLES = np.dtype(np.float64)
+_DTYPES = (DOUBLES, np.dtype(np.int64))
+_TYPES = {DOUBLES: _DOUBLES, np.dtype(np.int64): _INTEGERS, np.dtype(np.int32): _SHORT_INTEGERS}
 _FILE_ERROR = 2
 _NUMBERS = (float, int, bool)
 # Together these take a third of the time of `array.ctypes.data`.
@@ -62,26 +67,32 @@ def usable() -> bool:
 
 def call(function: str, arguments: Values, handlers: Handlers | None = None) -> Values:
     """Runs a function of the library without the GIL. An exception in a handler stops it and is raised here."""
+    # The arrays that are made for the arguments must outlive the call.
+    kept: list[Any] = []
+    return call_packed(function.encode(), pack(arguments, kept), handlers or {})
+
+
+def call_packed(function: bytes, slots: bytes, handlers: Handlers) -> Values:
+    """Does the same for packed arguments, whose memory the caller keeps."""
     library, process = _load()
     if process != os.getpid():
         raise RuntimeError(
             "nappe cannot run in a process that was forked after nappe was first used. Start workers with "
             "multiprocessing.get_context('spawn'), or fork them before the first solve."
         )
-    # The arrays that are made for the arguments must outlive the call.
-    made: list[np.ndarray] = []
-    given = _pack(arguments, made)
     try:
         line = _idle.pop()
     except IndexError:
         line = _Line()
-    line.handlers.update(handlers or ())
+    given, results, line.handlers = line.given, line.results, handlers
+    given.values, given.count = slots, len(slots) // _VALUE.size
     try:
-        code = library.nappe_call(function.encode(), given, line.callback, None, line.reference)
-        values = _decode(line.results)
+        code = library.nappe_call(function, given, line.callback, None, line.reference)
+        values = _decode(results) if results.count else {}
     finally:
-        library.nappe_free(line.reference)
-        line.handlers.clear()
+        if results.count:
+            library.nappe_free(line.reference)
+        line.handlers = {}
     if line.failures:
         raise line.failures.pop(0)
     _idle.append(line)
@@ -91,15 +102,15 @@ def call(function: str, arguments: Values, handlers: Handlers | None = None) -> 
 
 
 class _Line:
-    """The callback and the list of results of one call at a time. Making them takes as long as a small solve."""
+    """The callback and the two lists of one call at a time. Making them takes as long as a small solve."""
 
     def __init__(self) -> None:
-        self.handlers: dict[str, Callable[[Values], int | None]] = {}
+        self.handlers: Handlers = {}
         self.failures: list[BaseException] = []
-        server = _serve(self.handlers, self.failures)
+        server = _serve(self)
         next(server)
         self.callback = _Callback(server.send)
-        self.results = _List()
+        self.given, self.results = _PackedList(), _List()
         self.reference = ctypes.byref(self.results)
 
 
@@ -107,7 +118,7 @@ class _Line:
 _idle: list[_Line] = []
 
 
-def _serve(handlers: Handlers, failures: list[BaseException]) -> Generator[int, Any, None]:
+def _serve(line: _Line) -> Generator[int, Any, None]:
     """Answers events.
 
     Python runs a pending signal handler as soon as it is re-entered. A function would not yet be inside its `try`,
@@ -116,18 +127,19 @@ def _serve(handlers: Handlers, failures: list[BaseException]) -> Generator[int, 
     try:
         reply = PROCEED
         while True:
-            reply = _answer(handlers, (yield reply).contents)
+            event = yield reply
+            reply = _answer(line.handlers, event.contents)
     except GeneratorExit:
         return
     except BaseException as failure:
-        failures.append(failure)
+        line.failures.append(failure)
     while True:
         try:
             yield STOP
         except GeneratorExit:
             return
         except BaseException as failure:
-            failures.append(failure)
+            line.failures.append(failure)
 
 
 def _answer(handlers: Handlers, event: _Event) -> int:
@@ -162,25 +174,35 @@ def _name_at(address: int) -> str:
     return ctypes.string_at(address).decode()
 
 
-def _pack(arguments: Values, made: list[np.ndarray]) -> _PackedList:
-    """Returns a nappe_list that points to the caller's arrays where it can, and else to those it adds to made."""
-    slots = []
+def packed(arguments: Values) -> Packed:
+    kept: list[Any] = []
+    return pack(arguments, kept), kept
+
+
+def pack(arguments: Values, kept: list[Any]) -> bytes:
+    """Returns the nappe_values of what is not None, and adds the memory that they point to to kept."""
+    slots = b""
     for name, value in arguments.items():
         kind = type(value)
-        if kind is np.ndarray and value.dtype is _DTYPES[_DOUBLES]:
-            try:
-                address = _address_of(_first_byte(value))
-                if address % 8 == 0:
-                    slots.append(_VALUE.pack(_name_in_c(name)[0], _DOUBLES, value.size, address))
-                    continue
-            except (TypeError, ValueError):
-                pass  # It is empty, read-only or not contiguous.
-        if value is not None:
+        if kind is np.ndarray:
+            slots += pack_array(name, value, kept)
+        elif value is not None:
             repeats = kind in _NUMBERS or (kind is tuple and name.endswith(".shape"))
             slot, array = _pack_constant(name, value) if repeats else _pack_any(name, value)
-            slots.append(slot)
-            made.append(array)
-    return _PackedList(b"".join(slots), len(slots))
+            slots += slot
+            kept.append(array)
+    return slots
+
+
+def pack_array(name: str, array: np.ndarray, kept: list[Any]) -> bytes:
+    """Does the same for one array, which is copied only if the library cannot read it in place."""
+    try:
+        slot = _VALUE.pack(_name_in_c(name)[0], _TYPES[array.dtype], array.size, _address_of(_first_byte(array)))
+    except (KeyError, TypeError, ValueError):
+        # It is of another type, empty, read-only or not contiguous.
+        slot, array = _pack_any(name, array)
+    kept.append(array)
+    return slot
 
 
 def _pack_any(name: str, value: Any) -> tuple[bytes, np.ndarray]:
@@ -197,8 +219,7 @@ def _encode(value: Any) -> tuple[int, np.ndarray]:
         return _TEXT, np.frombuffer(value.encode(errors="surrogateescape"), np.uint8)
     array = np.asarray(value)
     kind, dtype = (_DOUBLES, np.float64) if array.dtype.kind == "f" else (_INTEGERS, np.int64)
-    array = np.ascontiguousarray(array, dtype)
-    return kind, array if array.flags.aligned else array.copy()
+    return kind, np.ascontiguousarray(array, dtype)
 
 
 def _slots(source: _List) -> Iterator[tuple[int, int, int, int]]:

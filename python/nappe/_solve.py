@@ -1,21 +1,20 @@
 """The general solver."""
 
 import functools
+import struct
 import weakref
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.sparse.linalg import LinearOperator
 
 from . import _library
-from . import cones as _cones
-from ._arrays import Matrix, Vector, matrix_arguments, vector
-from ._library import Values
-from ._newton import Adapter, Newton
+from ._arrays import Matrix, Vector
+from ._newton import Newton
 from ._options import Options, Outcome
+from ._request import Request
 from .cones import Cone
 
 
@@ -53,66 +52,6 @@ class Result(Outcome):
     basis: Basis | None = None
 
 
-# Asks for a result as one array and one text.
-_PACKED = {"python.packed": True}
-
-
-@dataclass(frozen=True)
-class Rounded:
-    """Marks a P that is to be taken for semidefinite if it is so up to its printed digits."""
-
-    matrix: Matrix
-
-
-class Request:
-    """The arguments of a call to the library, and the handlers of its events."""
-
-    def __init__(self, options: Options) -> None:
-        self.arguments: Values = {}
-        self.handlers: dict[str, Callable[[Values], int | None]] = options.handlers()
-        self.operators: dict[str, LinearOperator] = {}
-        self.handlers["apply"] = functools.partial(_multiply, self.operators, "matvec")
-        self.handlers["adjoint"] = functools.partial(_multiply, self.operators, "rmatvec")
-
-    def add_data(self, **data: Any) -> None:
-        for name, value in data.items():
-            if value is None:
-                continue
-            if name == "constant":
-                self.arguments[name] = float(value)
-            elif name.islower():
-                self.arguments[name] = vector(name, value)
-            elif isinstance(value, Rounded):
-                self.arguments |= matrix_arguments(name, value.matrix) | {f"{name}.rounded": True}
-            elif isinstance(value, LinearOperator):
-                self.operators[name] = value
-                self.arguments |= {f"{name}.shape": value.shape, f"{name}.operator": True}
-            else:
-                self.arguments |= matrix_arguments(name, value)
-
-    def add_start(self, start: Point | Result | None) -> None:
-        if start is not None:
-            self.arguments |= {
-                "start.x": vector("the start's x", start.x),
-                "start.y": vector("the start's y", start.y),
-                "start.z": vector("the start's z", start.z),
-                "start.s": vector("the start's s", start.s),
-            }
-
-    def add_newton(self, newton: Newton, cones: Sequence[Cone], form: str) -> None:
-        adapter = Adapter(newton, cones)
-        self.arguments["newton"] = form
-        self.handlers |= {"factor": adapter.factor, "solve": adapter.solve}
-
-    def send(self, function: str, **more: Any) -> Values:
-        return _library.call(function, self.arguments | more, self.handlers)
-
-
-def _multiply(operators: dict[str, LinearOperator], method: str, values: Values) -> None:
-    name = values["matrix"]
-    values["dst"][:] = vector(f"the product with {name}", getattr(operators[name], method)(values["src"]))
-
-
 def solve(
     c: ArrayLike,
     G: Matrix = None,
@@ -139,46 +78,64 @@ def solve(
     False to stop), method ("interior-point", "splitting", or the Newton solver "sparse-ldl", "dense-cholesky" or
     "schur"), presolve, structure, and vertex (an exact answer to an LP or QP, with its basis).
     """
-    settings, cones = Options.of(options), list(cones)
-    request = Request(settings)
-    request.add_data(P=P, c=c, constant=constant, G=G, h=h, A=A, b=b)
-    request.add_start(start)
+    request = Request(Options.of(options))
+    sizes = request.add_data(c, G, h, A, b, P, None if type(constant) is float and constant == 0 else constant)
+    cones = list(cones)
+    if cones:
+        request.add_cones(cones, sizes[2])
+    if start is not None:
+        request.add_start(start)
     if newton is not None:
         request.add_newton(newton, cones, "scaled")
-    if cones:
-        request.arguments |= _cones._arguments(cones)
-    return _result(request.send("solve", **settings.arguments(), **_PACKED))
+    return result_of(request, b"solve", sizes)
 
 
-def _result(values: Values) -> Result:
-    """Unpacks what the library returns for `_PACKED`. It passes over the slow constructor of a frozen class."""
-    numbers, result = values["numbers"], object.__new__(Result)
-    iterations, objective, dual_objective, primal_residual, dual_residual, gap, seconds, n, p, m = numbers[:10].tolist()
-    status, newton_solver, reason = values["texts"].split("\n", 2)
-    y_at, z_at, s_at = 10 + int(n), 10 + int(n + p), 10 + int(n + p + m)
-    has_primal, has_dual = not status.endswith("primal_infeasible"), not status.endswith("dual_infeasible")
-    vars(result).update(
-        iterations=int(iterations),
-        objective=objective,
-        dual_objective=dual_objective,
-        primal_residual=primal_residual,
-        dual_residual=dual_residual,
-        gap=gap,
-        seconds=seconds,
-        status=status,
-        newton_solver=newton_solver,
-        x=numbers[10:y_at].copy() if has_primal else None,
-        y=numbers[y_at:z_at].copy() if has_dual else None,
-        z=numbers[z_at:s_at].copy() if has_dual else None,
-        s=numbers[s_at:].copy() if has_primal else None,
-        reason=reason,
-        basis=_basis(values) if "basis.rows" in values else None,
-    )
+# What the library writes before x, y, z and s: the iterations, the measures, and a line each for the status and the
+# Newton solver.
+_HEAD = struct.Struct("@7d96s")
+_HEAD_ENTRIES = _HEAD.size // 8
+
+
+def result_of(request: Request, function: bytes, sizes: tuple[int, int, int]) -> Result:
+    """Sends a request for a solve of a problem whose c, b and h have these lengths."""
+    n, p, m = sizes
+    y_at = _HEAD_ENTRIES + n
+    z_at = y_at + p
+    numbers = np.empty(z_at + 2 * m)
+    request.slots += _library.pack_array("python.result", numbers, request.kept)
+    rest = request.send(function)
+    iterations, objective, dual_objective, primal, dual, gap, seconds, texts = _HEAD.unpack_from(numbers)
+    status, newton_solver, has_primal, has_dual = _outcome(texts)
+    fields = {
+        "iterations": int(iterations),
+        "objective": objective,
+        "dual_objective": dual_objective,
+        "primal_residual": primal,
+        "dual_residual": dual,
+        "gap": gap,
+        "seconds": seconds,
+        "status": status,
+        "newton_solver": newton_solver,
+        "x": numbers[_HEAD_ENTRIES:y_at] if has_primal else None,
+        "y": numbers[y_at:z_at] if has_dual else None,
+        "z": numbers[z_at : z_at + m] if has_dual else None,
+        "s": numbers[z_at + m :] if has_primal else None,
+        "reason": rest.get("reason", ""),
+        "basis": Basis(rest["basis.rows"], rest["basis.equalities"], rest["basis.free"])
+        if "basis.rows" in rest
+        else None,
+    }
+    # The constructor of a frozen class is slow.
+    result = object.__new__(Result)
+    object.__setattr__(result, "__dict__", fields)
     return result
 
 
-def _basis(values: Values) -> Basis:
-    return Basis(values["basis.rows"], values["basis.equalities"], values["basis.free"])
+@functools.cache
+def _outcome(texts: bytes) -> tuple[str, str, bool, bool]:
+    """Returns the status and the Newton solver, and whether the point has its primal and its dual half."""
+    status, newton_solver = texts.rstrip(b"\0").decode().split("\n")
+    return status, newton_solver, not status.endswith("primal_infeasible"), not status.endswith("dual_infeasible")
 
 
 class Solver:
@@ -199,10 +156,11 @@ class Solver:
     ) -> None:
         self._options = Options.of(options)
         request = Request(self._options)
-        request.add_data(P=P, c=c, constant=constant, G=G, h=h, A=A, b=b)
-        created = request.send("solver.new", **_cones._arguments(cones), **self._options.arguments())
-        self._handle = int(created["solver"][0])
-        weakref.finalize(self, _free, self._handle)
+        self._sizes = request.add_data(c, G, h, A, b, P, constant)
+        request.add_cones(list(cones), self._sizes[2])
+        handle = request.send(b"solver.new")["solver"]
+        weakref.finalize(self, _free, handle)
+        self._packed = _library.packed({"solver": handle})
 
     def update(
         self,
@@ -216,15 +174,15 @@ class Solver:
         b: ArrayLike | None = None,
     ) -> None:
         """Copies in new values of the same sizes. What is None stays as it was."""
-        request = Request(self._options)
-        request.add_data(P=P, c=c, constant=constant, G=G, h=h, A=A, b=b)
-        request.send("solver.update", solver=self._handle)
+        request = Request(self._options, self._packed)
+        request.add_data(c, G, h, A, b, P, constant)
+        request.send(b"solver.update")
 
     def solve(self, start: Point | Result | None = None) -> Result:
         """Solves the current problem. The last result is a good start after a small change."""
-        request = Request(self._options)
+        request = Request(self._options, self._packed)
         request.add_start(start)
-        return _result(request.send("solver.solve", solver=self._handle, **_PACKED))
+        return result_of(request, b"solver.solve", self._sizes)
 
     def __reduce__(self) -> str:
         raise TypeError("a nappe.Solver cannot be copied or pickled: its memory is in the library")

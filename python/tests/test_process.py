@@ -26,7 +26,7 @@ def test_ctrl_c_stops_a_solve():
 
         def spy(source, decode=nappe._library._decode):
             values = decode(source)
-            print(values.get("texts", "").partition("\\n")[0], end="")
+            print(values.get("reason", "")[:25], end="")
             return values
 
         nappe._library._decode = spy
@@ -38,9 +38,9 @@ def test_ctrl_c_stops_a_solve():
             nappe.solve(c, G, np.ones(2000), callback=lambda p: None if p.iterations else timer.start())
         except KeyboardInterrupt:
             print(", raised, then ", end="")
-            nappe.solve([1], [[-1]], [0])
+            print(nappe.solve([1], [[-1]], [0]).status, end="")
     """)
-    assert output == "interrupted, raised, then optimal"
+    assert output == "The solve was interrupted, raised, then optimal"
 
 
 @posix

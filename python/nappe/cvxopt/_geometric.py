@@ -10,7 +10,8 @@ import scipy.sparse as sp
 from .. import cones
 from .._arrays import Vector
 from .._options import Options, record
-from .._solve import Request, Result
+from .._request import Request
+from .._solve import Result
 from ._constraints import sized_matrix
 from ._settings import Settings, Solution
 from ._smooth import SmoothProgram
@@ -134,7 +135,8 @@ class GeometricProgram:
         request.add_data(c=c, G=sp.bmat(blocks, format="csr")[order], h=np.concatenate(h)[order])
         request.add_data(A=_widened(linear.A, c.size), b=linear.b)
         all_cones: list[cones.Cone] = [cones.Nonnegative(orthant), *[cones.Exponential()] * longer.size]
-        return record(Result, request.send("solve", **cones._arguments(all_cones), **options.arguments()))
+        request.add(cones._arguments(all_cones))
+        return record(Result, request.send(b"solve"))
 
 
 def _widened(matrix: Any, columns: int) -> Any:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from .._solve import Rounded
+from .._request import Rounded
 
 # A larger matrix is not worth the memory of a copy: its solve takes far longer than rearranging it.
 _MOST_ENTRIES = 100_000

@@ -15,7 +15,8 @@ from cvxpy.reductions.solvers import utilities
 from .. import cones
 from .._arrays import Vector
 from .._finely import solve_finely
-from .._solve import Result, Rounded, Solver, solve
+from .._request import Rounded
+from .._solve import Result, Solver, solve
 from ._bounds import Bounds
 from ._keywords import options_of
 from ._matrices import Remembered, own_copy, split_rows, symmetric_part

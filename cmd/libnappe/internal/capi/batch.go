@@ -29,7 +29,7 @@ func solveBatch(c *call) (Values, error) {
 
 // matrices returns those of a stack, or one matrix of any form, or none.
 func (a *arguments) matrices(name string) (list []linalg.Matrix) {
-	shape, _ := a.values[name+".shape"].([]int64)
+	shape := integersOf(a.find(name + ".shape"))
 	if len(shape) != 3 {
 		if m := a.matrix(name); m != nil {
 			return []linalg.Matrix{m}
@@ -37,7 +37,7 @@ func (a *arguments) matrices(name string) (list []linalg.Matrix) {
 		return nil
 	}
 	for _, values := range a.pieces(name, 3) {
-		if rows, cols := int(shape[1]), int(shape[2]); len(values) == 0 {
+		if rows, cols := shape[1], shape[2]; len(values) == 0 {
 			list = append(list, &linalg.Triplets{Rows: rows, Cols: cols})
 		} else {
 			list = append(list, mat.NewDense(rows, cols, values))

@@ -48,7 +48,7 @@ var functions = map[string]function{
 
 // Call runs a function. The arguments are the caller's memory, and no
 // reference to them outlives the call.
-func Call(name string, values Values, listener Listener) (Values, error) {
+func Call(name string, values []Argument, listener Listener) (Values, error) {
 	f := functions[name]
 	if f == nil {
 		return nil, fmt.Errorf("there is no function %q", name)
@@ -57,10 +57,10 @@ func Call(name string, values Values, listener Listener) (Values, error) {
 	c.ctx, c.cancel = context.WithCancel(context.Background())
 	defer c.cancel()
 	// A user's Newton solver is called too often to relay, and is a chance to stop as good as a poll.
-	if listener == nil || values["newton"] != nil {
+	if listener == nil || c.has("newton") {
 		return c.guarded(f)
 	}
-	if c.pollsItself = hasBriefIterations(name, values); c.pollsItself {
+	if c.pollsItself = c.hasBriefIterations(name); c.pollsItself {
 		return c.guarded(f)
 	}
 	return c.relayed(f)

@@ -5,6 +5,7 @@ import (
 	"math"
 	"strings"
 	"testing"
+	"unsafe"
 	"time"
 )
 
@@ -16,9 +17,23 @@ func lp() Values {
 	}
 }
 
+func argumentsOf(values Values) (list []Argument) {
+	for name, value := range values {
+		switch v := value.(type) {
+		case []float64:
+			list = append(list, Argument{Name: name, Type: Doubles, Length: len(v), Data: unsafe.Pointer(unsafe.SliceData(v))})
+		case []int64:
+			list = append(list, Argument{Name: name, Type: Integers, Length: len(v), Data: unsafe.Pointer(unsafe.SliceData(v))})
+		case string:
+			list = append(list, Argument{Name: name, Type: Text, Length: len(v), Data: unsafe.Pointer(unsafe.StringData(v))})
+		}
+	}
+	return list
+}
+
 func mustCall(t *testing.T, function string, values Values) Values {
 	t.Helper()
-	results, err := Call(function, values, nil)
+	results, err := Call(function, argumentsOf(values), nil)
 	if err != nil {
 		t.Fatalf("%s: %v", function, err)
 	}
@@ -40,7 +55,7 @@ func TestSolverKeepsNoMemoryOfTheCallers(t *testing.T) {
 		t.Errorf("x = %v, want (2, 2)", x)
 	}
 	mustCall(t, "solver.free", Values{"solver": handle})
-	if _, err := Call("solver.solve", Values{"solver": handle}, nil); err == nil {
+	if _, err := Call("solver.solve", argumentsOf(Values{"solver": handle}), nil); err == nil {
 		t.Error("a freed solver still solves")
 	}
 }
@@ -61,7 +76,7 @@ func TestBadArgumentsAreNamed(t *testing.T) {
 	} {
 		values := lp()
 		maps.Copy(values, change)
-		if _, err := Call("solve", values, nil); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := Call("solve", argumentsOf(values), nil); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("with %v the error is %v, want %q in it", change, err, want)
 		}
 	}
@@ -70,7 +85,7 @@ func TestBadArgumentsAreNamed(t *testing.T) {
 func TestASmallSolveIsPolledBetweenItsIterations(t *testing.T) {
 	values := lp()
 	values["progress"] = []int64{1}
-	results, err := Call("solve", values, func(event string, _ Values) Reply {
+	results, err := Call("solve", argumentsOf(values), func(event string, _ Values) Reply {
 		if event == "poll" {
 			return Stop
 		}

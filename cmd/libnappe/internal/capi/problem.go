@@ -65,7 +65,7 @@ func (a *arguments) cones() []cone.Cone {
 		kind, size, count := cone.Kind(triples[3*k]), triples[3*k+1], triples[3*k+2]
 		switch power := kind == cone.KindPower || kind == cone.KindDualPower; {
 		case kind == cone.KindPSD && count > 0 && count <= len(pattern)/2:
-			cones[k], pattern = cone.PSDOnPattern(size, entries(pattern[:2*count])), pattern[2*count:]
+			cones[k], pattern = cone.PSDOnPattern(size, patternOf(pattern[:2*count])), pattern[2*count:]
 		case power && count >= 0 && count <= len(weights):
 			cones[k], weights = newCone(kind, size, weights[:count]), weights[count:]
 		case (kind >= 0 && kind < cone.KindPower || kind == cone.KindHermitian) && count == 0:
@@ -77,7 +77,7 @@ func (a *arguments) cones() []cone.Cone {
 	return cones
 }
 
-func entries(pairs []int) []cone.Entry {
+func patternOf(pairs []int) []cone.Entry {
 	pattern := make([]cone.Entry, len(pairs)/2)
 	for k := range pattern {
 		pattern[k] = cone.Entry{Row: pairs[2*k], Col: pairs[2*k+1]}

@@ -6,6 +6,7 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+	"unsafe"
 
 	"github.com/nappe-solver/nappe"
 )
@@ -31,8 +32,9 @@ func solve(c *call) (Values, error) {
 // resultForm returns the function that turns a result into values. Those share no memory
 // with it, as another call may reuse a solver's before they are copied out.
 func (a *arguments) resultForm() func(*nappe.Result) Values {
-	if a.flag("python.packed") {
-		return packedValues
+	if a.has("python.result") {
+		numbers := a.floats("python.result")
+		return func(r *nappe.Result) Values { return packResult(numbers, r) }
 	}
 	return func(r *nappe.Result) Values {
 		own := *r
@@ -41,16 +43,28 @@ func (a *arguments) resultForm() func(*nappe.Result) Values {
 	}
 }
 
-// packedValues is for the Python package, in which each value costs as much as an iteration of a small
-// problem, and is no part of the C interface. The numbers are the iterations, the measures, the
-// lengths of x, y and z, and then x, y, z and s, less the half of a certificate that has no meaning.
-func packedValues(r *nappe.Result) Values {
+// packedTexts is the room, in numbers, for the status and the name of the Newton solver.
+const packedTexts = 12
+
+// packResult is for the Python package, in which each value costs as much as an iteration of a small problem,
+// and is no part of the C interface. It overwrites numbers with the iterations, the measures, two lines of
+// text, and then x, y, z and s, with room for the half that a certificate lacks. It returns what is seldom there.
+func packResult(numbers []float64, r *nappe.Result) (rest Values) {
 	measures := measuresOf(r.Progress)
-	lengths := []float64{float64(len(r.X)), float64(len(r.Y)), float64(len(r.Z))}
-	return withBasis(Values{
-		"numbers": slices.Concat([]float64{float64(r.Iterations)}, measures[:], lengths, r.X, r.Y, r.Z, r.S),
-		"texts":   string(r.Status) + "\n" + r.NewtonSolver + "\n" + r.Reason,
-	}, r.Basis)
+	numbers[0] = float64(r.Iterations)
+	numbers = numbers[1+copy(numbers[1:], measures[:]):]
+	clear(numbers[:packedTexts])
+	copy(unsafe.Slice((*byte)(unsafe.Pointer(&numbers[0])), packedTexts*unsafe.Sizeof(numbers[0])), string(r.Status)+"\n"+r.NewtonSolver)
+	point := numbers[packedTexts:]
+	zAt := len(point) - 2*max(len(r.Z), len(r.S))
+	copy(point, r.X)
+	copy(point[zAt-len(r.Y):], r.Y)
+	copy(point[zAt:], r.Z)
+	copy(point[len(point)-len(r.S):], r.S)
+	if r.Reason == "" && r.Basis == nil {
+		return nil
+	}
+	return withBasis(Values{"reason": r.Reason}, r.Basis)
 }
 
 func (c *channel) newton(p *nappe.Problem) *newton {
@@ -87,20 +101,15 @@ const (
 
 // hasBriefIterations reports whether polls between the iterations are frequent enough. The call then
 // stays on the caller's thread, as handing it to another takes as long as a small solve.
-func hasBriefIterations(name string, values Values) bool {
+func (a *arguments) hasBriefIterations(name string) bool {
 	if name == "solve" || name == "solver.new" {
-		order := 0
-		for _, vector := range [...]string{"c", "h", "b"} {
-			entries, _ := values[vector].([]float64)
-			order += len(entries)
-		}
-		return order <= briefOrder
+		return a.length("c")+a.length("h")+a.length("b") <= briefOrder
 	}
-	handle, _ := values["solver"].([]int64)
+	handle := integersOf(a.find("solver"))
 	if len(handle) != 1 {
 		return false
 	}
-	found, ok := handles.solvers.Load(int(handle[0]))
+	found, ok := handles.solvers.Load(handle[0])
 	return ok && (name == "solver.free" || found.(*keptSolver).brief.Load())
 }
 

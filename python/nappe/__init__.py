@@ -12,7 +12,8 @@ from ._newton import Scaling
 from ._options import Progress
 from ._read import Problem, read
 from ._regression import Fit, l1, lasso, lasso_path
-from ._solve import Point, Result, Solver, solve
+from ._result import Point, Result
+from ._solve import Solver, solve
 
 __all__ = [
     "BatchResult",

@@ -5,7 +5,8 @@ import math
 from typing import Any
 
 from ._options import Options
-from ._solve import Result, solve
+from ._result import Result
+from ._solve import solve
 
 _FINAL = ("optimal", "primal_infeasible", "dual_infeasible", "time_limit", "interrupted")
 

@@ -16,13 +16,10 @@ Values = dict[str, Any]
 PROCEED, STOP, SINGULAR = range(3)
 Handlers = Mapping[str, Callable[[Values], int | None]]
 # Arguments as the library reads them, and the memory that they point to.
-Packed = tuple[bytes, list[Any]]
+Packed = tuple[bytes, list[np.ndarray]]
 
-# The types of nappe.h, and one for the indices of SciPy's matrices.
-_DOUBLES, _INTEGERS, _TEXT, _SHORT_INTEGERS = range(4)
-DOUBLES = np.dtype(np.float64)
-_DTYPES = (DOUBLES, np.dtype(np.int64))
-_TYPES = {DOUBLES: _DOUBLES, np.dtype(np.int64): _INTEGERS, np.dtype(np.int32): _SHORT_INTEGERS}
+_DOUBLES, _INTEGERS, _TEXT = range(3)
+_DTYPES = (np.dtype(np.float64), np.dtype(np.int64))
 _FILE_ERROR = 2
 _NUMBERS = (float, int, bool)
 # Together these take a third of the time of `array.ctypes.data`.
@@ -52,7 +49,7 @@ _Callback = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.POINTER(_Event))
 
 
 @functools.cache
-def _load() -> tuple[ctypes.CDLL, int]:
+def load() -> tuple[ctypes.CDLL, int]:
     """Returns the library and the process that loaded it. Loading late lets a parent that never solves fork."""
     suffix = {"win32": ".dll", "darwin": ".dylib"}.get(sys.platform, ".so")
     library = ctypes.CDLL(str(Path(__file__).with_name("libnappe" + suffix)))
@@ -62,37 +59,31 @@ def _load() -> tuple[ctypes.CDLL, int]:
 
 def usable() -> bool:
     """Tells whether the library's threads exist in this process: a fork leaves them behind."""
-    return _load()[1] == os.getpid()
+    return load()[1] == os.getpid()
 
 
 def call(function: str, arguments: Values, handlers: Handlers | None = None) -> Values:
     """Runs a function of the library without the GIL. An exception in a handler stops it and is raised here."""
-    # The arrays that are made for the arguments must outlive the call.
-    kept: list[Any] = []
-    return call_packed(function.encode(), pack(arguments, kept), handlers or {})
-
-
-def call_packed(function: bytes, slots: bytes, handlers: Handlers) -> Values:
-    """Does the same for packed arguments, whose memory the caller keeps."""
-    library, process = _load()
+    library, process = load()
     if process != os.getpid():
         raise RuntimeError(
             "nappe cannot run in a process that was forked after nappe was first used. Start workers with "
             "multiprocessing.get_context('spawn'), or fork them before the first solve."
         )
+    # The arrays that are made for the arguments must outlive the call.
+    slots, _kept = packed(arguments)
+    given = _PackedList(slots, len(slots) // _VALUE.size)
     try:
         line = _idle.pop()
     except IndexError:
         line = _Line()
-    given, results, line.handlers = line.given, line.results, handlers
-    given.values, given.count = slots, len(slots) // _VALUE.size
+    line.handlers.update(handlers or ())
     try:
-        code = library.nappe_call(function, given, line.callback, None, line.reference)
-        values = _decode(results) if results.count else {}
+        code = library.nappe_call(function.encode(), given, line.callback, None, line.reference)
+        values = _decode(line.results)
     finally:
-        if results.count:
-            library.nappe_free(line.reference)
-        line.handlers = {}
+        library.nappe_free(line.reference)
+        line.handlers.clear()
     if line.failures:
         raise line.failures.pop(0)
     _idle.append(line)
@@ -102,15 +93,15 @@ def call_packed(function: bytes, slots: bytes, handlers: Handlers) -> Values:
 
 
 class _Line:
-    """The callback and the two lists of one call at a time. Making them takes as long as a small solve."""
+    """The callback and the list of results of one call at a time. Making them takes as long as a small solve."""
 
     def __init__(self) -> None:
-        self.handlers: Handlers = {}
+        self.handlers: dict[str, Callable[[Values], int | None]] = {}
         self.failures: list[BaseException] = []
-        server = _serve(self)
+        server = _serve(self.handlers, self.failures)
         next(server)
         self.callback = _Callback(server.send)
-        self.given, self.results = _PackedList(), _List()
+        self.results = _List()
         self.reference = ctypes.byref(self.results)
 
 
@@ -118,7 +109,7 @@ class _Line:
 _idle: list[_Line] = []
 
 
-def _serve(line: _Line) -> Generator[int, Any, None]:
+def _serve(handlers: Handlers, failures: list[BaseException]) -> Generator[int, Any, None]:
     """Answers events.
 
     Python runs a pending signal handler as soon as it is re-entered. A function would not yet be inside its `try`,
@@ -127,19 +118,18 @@ def _serve(line: _Line) -> Generator[int, Any, None]:
     try:
         reply = PROCEED
         while True:
-            event = yield reply
-            reply = _answer(line.handlers, event.contents)
+            reply = _answer(handlers, (yield reply).contents)
     except GeneratorExit:
         return
     except BaseException as failure:
-        line.failures.append(failure)
+        failures.append(failure)
     while True:
         try:
             yield STOP
         except GeneratorExit:
             return
         except BaseException as failure:
-            line.failures.append(failure)
+            failures.append(failure)
 
 
 def _answer(handlers: Handlers, event: _Event) -> int:
@@ -175,34 +165,23 @@ def _name_at(address: int) -> str:
 
 
 def packed(arguments: Values) -> Packed:
-    kept: list[Any] = []
-    return pack(arguments, kept), kept
-
-
-def pack(arguments: Values, kept: list[Any]) -> bytes:
-    """Returns the nappe_values of what is not None, and adds the memory that they point to to kept."""
-    slots = b""
+    """Returns the nappe_values of what is not None. They point to the caller's arrays where they can."""
+    slots, kept = [], []
     for name, value in arguments.items():
         kind = type(value)
-        if kind is np.ndarray:
-            slots += pack_array(name, value, kept)
-        elif value is not None:
+        if kind is np.ndarray and value.dtype is _DTYPES[_DOUBLES]:
+            try:
+                slots.append(_VALUE.pack(_name_in_c(name)[0], _DOUBLES, value.size, _address_of(_first_byte(value))))
+                kept.append(value)
+                continue
+            except (TypeError, ValueError):
+                pass  # It is empty, read-only or not contiguous.
+        if value is not None:
             repeats = kind in _NUMBERS or (kind is tuple and name.endswith(".shape"))
             slot, array = _pack_constant(name, value) if repeats else _pack_any(name, value)
-            slots += slot
+            slots.append(slot)
             kept.append(array)
-    return slots
-
-
-def pack_array(name: str, array: np.ndarray, kept: list[Any]) -> bytes:
-    """Does the same for one array, which is copied only if the library cannot read it in place."""
-    try:
-        slot = _VALUE.pack(_name_in_c(name)[0], _TYPES[array.dtype], array.size, _address_of(_first_byte(array)))
-    except (KeyError, TypeError, ValueError):
-        # It is of another type, empty, read-only or not contiguous.
-        slot, array = _pack_any(name, array)
-    kept.append(array)
-    return slot
+    return b"".join(slots), kept
 
 
 def _pack_any(name: str, value: Any) -> tuple[bytes, np.ndarray]:

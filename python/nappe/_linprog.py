@@ -11,7 +11,8 @@ from ._arrays import Matrix, Vector
 from ._finely import solve_finely
 from ._linear_program import LinearProgram
 from ._options import require_positive
-from ._solve import Result, solve
+from ._result import Result
+from ._solve import solve
 
 _METHODS = ("highs", "highs-ds", "highs-ipm", "interior-point", "revised simplex", "simplex", "nappe")
 # SciPy's options that Nappe has, its tolerances, and those that tune one of its own methods.

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar, cast
 
 from ._arrays import matrix_result
-from ._library import STOP, Handlers, Packed, Values, call, packed
+from ._library import STOP, Packed, Values, call, packed
 
 
 @dataclass(frozen=True)
@@ -103,15 +103,16 @@ class Options:
         return {name: value for name, value in arguments.items() if value or name == "method"}
 
     @functools.cached_property
-    def packed(self) -> Packed:
-        return packed(self._arguments)
+    def for_direct_call(self) -> Packed | None:
+        """The packed options, or None if they ask for events or for a basis."""
+        return None if self.verbose or self.callback is not None or self.vertex else packed(self._arguments)
 
     def call(self, function: str, arguments: Values) -> Values:
         """Runs a solver of the library with these options."""
         return call(function, arguments | self.arguments(), self.handlers())
 
-    def handlers(self) -> Handlers:
-        return _LOG_ALONE if self.callback is None else {"log": _log, "progress": self._progress}
+    def handlers(self) -> dict[str, Callable[[Values], int | None]]:
+        return {"log": _log, "progress": self._progress}
 
     def _progress(self, values: Values) -> int | None:
         proceed = self.callback(record(Progress, values)) if self.callback else None
@@ -131,6 +132,3 @@ _remembered = functools.lru_cache(maxsize=32, typed=True)(_checked)
 def _log(values: Values) -> None:
     # Python's stream, not the process's, is the one that a notebook shows.
     print(values["text"], end="", file=sys.stdout, flush=True)
-
-
-_LOG_ALONE = {"log": _log}

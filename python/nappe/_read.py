@@ -8,7 +8,8 @@ from typing import Any
 
 from . import _library
 from ._arrays import Matrix, Vector, matrix_result
-from ._solve import Result, solve
+from ._result import Result
+from ._solve import solve
 from .cones import Cone, _from_results
 
 

@@ -1,55 +1,20 @@
 """The general solver."""
 
 import functools
-import struct
 import weakref
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from . import _library
-from ._arrays import Matrix, Vector
+from . import _direct, _library
+from . import cones as _cones
+from ._arrays import Matrix
 from ._newton import Newton
-from ._options import Options, Outcome
+from ._options import Options
 from ._request import Request
+from ._result import Point, Result, result_of
 from .cones import Cone
-
-
-@dataclass(frozen=True)
-class Point:
-    """A starting point. Any part may be missing."""
-
-    x: ArrayLike | None = None
-    y: ArrayLike | None = None
-    z: ArrayLike | None = None
-    s: ArrayLike | None = None
-
-
-@dataclass(frozen=True)
-class Basis:
-    """The rows of G and of A that determine an exact optimum, and the variables held at zero for want of a vertex."""
-
-    rows: NDArray[np.int64]
-    equalities: NDArray[np.int64]
-    free: NDArray[np.int64]
-
-
-@dataclass(frozen=True)
-class Result(Outcome):
-    """A solution, with P x + A'y + G'z + c = 0; a certificate, whose other half is None; or the best iterate."""
-
-    newton_solver: str
-    x: Vector | None
-    y: Vector | None
-    z: Vector | None
-    s: Vector | None
-    # Why the solve stopped short, or nothing if it did not.
-    reason: str = ""
-    # None unless vertex=True was given and that step succeeded.
-    basis: Basis | None = None
 
 
 def solve(
@@ -78,64 +43,38 @@ def solve(
     False to stop), method ("interior-point", "splitting", or the Newton solver "sparse-ldl", "dense-cholesky" or
     "schur"), presolve, structure, and vertex (an exact answer to an LP or QP, with its basis).
     """
-    request = Request(Options.of(options))
-    sizes = request.add_data(c, G, h, A, b, P, None if type(constant) is float and constant == 0 else constant)
-    cones = list(cones)
-    if cones:
-        request.add_cones(cones, sizes[2])
-    if start is not None:
-        request.add_start(start)
+    settings, cones = Options.of(options), tuple(cones)
+    if newton is None and (packed := settings.for_direct_call):
+        # Each holds the memory that its slots point to.
+        listed = _packed_cones(cones) if cones else _NO_CONES
+        result: Result | None = _direct.function()(
+            b"solve", packed[0] + listed[0], None, c, G, h, A, b, P, constant, start
+        )
+        if result is not None:
+            return result
+    request = Request(settings)
+    request.add_data(P=P, c=c, constant=constant, G=G, h=h, A=A, b=b)
+    request.add_start(start)
     if newton is not None:
         request.add_newton(newton, cones, "scaled")
-    return result_of(request, b"solve", sizes)
+    return result_of(request.send("solve", **_cones._arguments(cones), **settings.arguments()))
 
 
-# What the library writes before x, y, z and s: the iterations, the measures, and a line each for the status and the
-# Newton solver.
-_HEAD = struct.Struct("@7d96s")
-_HEAD_ENTRIES = _HEAD.size // 8
+_NO_CONES = _library.packed({})
+# A few cones that a number describes are worth remembering from solve to solve.
+_FEW_CONES, _SIMPLE_CONES = 64, {_cones.Nonnegative, _cones.SecondOrder, _cones.Exponential}
 
 
-def result_of(request: Request, function: bytes, sizes: tuple[int, int, int]) -> Result:
-    """Sends a request for a solve of a problem whose c, b and h have these lengths."""
-    n, p, m = sizes
-    y_at = _HEAD_ENTRIES + n
-    z_at = y_at + p
-    numbers = np.empty(z_at + 2 * m)
-    request.slots += _library.pack_array("python.result", numbers, request.kept)
-    rest = request.send(function)
-    iterations, objective, dual_objective, primal, dual, gap, seconds, texts = _HEAD.unpack_from(numbers)
-    status, newton_solver, has_primal, has_dual = _outcome(texts)
-    fields = {
-        "iterations": int(iterations),
-        "objective": objective,
-        "dual_objective": dual_objective,
-        "primal_residual": primal,
-        "dual_residual": dual,
-        "gap": gap,
-        "seconds": seconds,
-        "status": status,
-        "newton_solver": newton_solver,
-        "x": numbers[_HEAD_ENTRIES:y_at] if has_primal else None,
-        "y": numbers[y_at:z_at] if has_dual else None,
-        "z": numbers[z_at : z_at + m] if has_dual else None,
-        "s": numbers[z_at + m :] if has_primal else None,
-        "reason": rest.get("reason", ""),
-        "basis": Basis(rest["basis.rows"], rest["basis.equalities"], rest["basis.free"])
-        if "basis.rows" in rest
-        else None,
-    }
-    # The constructor of a frozen class is slow.
-    result = object.__new__(Result)
-    object.__setattr__(result, "__dict__", fields)
-    return result
+def _pack_cones(cones: tuple[Cone, ...]) -> _library.Packed:
+    return _library.packed(_cones._arguments(cones))
 
 
-@functools.cache
-def _outcome(texts: bytes) -> tuple[str, str, bool, bool]:
-    """Returns the status and the Newton solver, and whether the point has its primal and its dual half."""
-    status, newton_solver = texts.rstrip(b"\0").decode().split("\n")
-    return status, newton_solver, not status.endswith("primal_infeasible"), not status.endswith("dual_infeasible")
+_remembered_cones = functools.lru_cache(maxsize=32)(_pack_cones)
+
+
+def _packed_cones(cones: tuple[Cone, ...]) -> _library.Packed:
+    is_simple = len(cones) <= _FEW_CONES and _SIMPLE_CONES.issuperset(map(type, cones))
+    return _remembered_cones(cones) if is_simple else _pack_cones(cones)
 
 
 class Solver:
@@ -156,11 +95,13 @@ class Solver:
     ) -> None:
         self._options = Options.of(options)
         request = Request(self._options)
-        self._sizes = request.add_data(c, G, h, A, b, P, constant)
-        request.add_cones(list(cones), self._sizes[2])
-        handle = request.send(b"solver.new")["solver"]
-        weakref.finalize(self, _free, handle)
-        self._packed = _library.packed({"solver": handle})
+        request.add_data(P=P, c=c, constant=constant, G=G, h=h, A=A, b=b)
+        created = request.send("solver.new", **_cones._arguments(cones), **self._options.arguments())
+        self._handle = int(created["solver"][0])
+        weakref.finalize(self, _free, self._handle)
+        self._sizes = tuple(len(request.arguments.get(name, ())) for name in "cbh")
+        # The log and the callback need a Request, and so does a basis.
+        self._packed = self._options.for_direct_call and _library.packed({"solver": self._handle})
 
     def update(
         self,
@@ -174,15 +115,24 @@ class Solver:
         b: ArrayLike | None = None,
     ) -> None:
         """Copies in new values of the same sizes. What is None stays as it was."""
-        request = Request(self._options, self._packed)
-        request.add_data(c, G, h, A, b, P, constant)
-        request.send(b"solver.update")
+        arguments = (None, c, G, h, A, b, P, constant, None)
+        if self._packed and _direct.function()(b"solver.update", self._packed[0], *arguments) is not None:
+            return
+        request = Request(self._options)
+        request.add_data(P=P, c=c, constant=constant, G=G, h=h, A=A, b=b)
+        request.send("solver.update", solver=self._handle)
 
     def solve(self, start: Point | Result | None = None) -> Result:
         """Solves the current problem. The last result is a good start after a small change."""
-        request = Request(self._options, self._packed)
+        if self._packed:
+            result: Result | None = _direct.function()(
+                b"solver.solve", self._packed[0], self._sizes, None, None, None, None, None, None, None, start
+            )
+            if result is not None:
+                return result
+        request = Request(self._options)
         request.add_start(start)
-        return result_of(request, b"solver.solve", self._sizes)
+        return result_of(request.send("solver.solve", solver=self._handle))
 
     def __reduce__(self) -> str:
         raise TypeError("a nappe.Solver cannot be copied or pickled: its memory is in the library")

@@ -179,7 +179,8 @@ def test_either_gap_will_do(unit):
 
 
 def test_a_loose_gap_stops_sooner_but_keeps_feastol():
-    P, (c, *constraints) = matrix(np.eye(8)), polytope(0)
+    # With a singular P the answer is not exact, and comes from the interior-point loop.
+    P, (c, *constraints) = matrix(np.diag([1.0] + 7 * [0.0])), polytope(0)
     loose = solvers.qp(P, c, *constraints, options={"reltol": 0.1, "feastol": 1e-4, "show_progress": False})
     assert loose["status"] == "optimal" and loose["iterations"] < solvers.qp(P, c, *constraints)["iterations"]
     assert max(loose["primal infeasibility"], loose["dual infeasibility"]) <= 1e-4

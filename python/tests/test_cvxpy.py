@@ -97,7 +97,7 @@ def test_statistics_and_options(capsys):
 def test_other_solvers_options_mean_ours(theirs, ours):
     def outcome(options):
         problem, *_ = projection()
-        problem.solve(solver="NAPPE", **options)
+        problem.solve(solver="NAPPE", newton_solver="interior-point", **options)
         return problem.solver_stats.extra_stats
 
     assert outcome(theirs) == outcome(ours) != outcome({})

@@ -26,7 +26,7 @@ def test_ctrl_c_stops_a_solve():
 
         def spy(source, decode=nappe._library._decode):
             values = decode(source)
-            print(values.get("reason", "")[:25], end="")
+            print(values.get("status", ""), end="")
             return values
 
         nappe._library._decode = spy
@@ -38,9 +38,35 @@ def test_ctrl_c_stops_a_solve():
             nappe.solve(c, G, np.ones(2000), callback=lambda p: None if p.iterations else timer.start())
         except KeyboardInterrupt:
             print(", raised, then ", end="")
-            print(nappe.solve([1], [[-1]], [0]).status, end="")
+            nappe.solve([1], [[-1]], [0])
     """)
-    assert output == "The solve was interrupted, raised, then optimal"
+    assert output == "interrupted, raised, then optimal"
+
+
+@posix
+def test_a_signal_handler_stops_a_direct_call():
+    # Unlike a handler that runs after the call, one that runs during it finds the solver busy.
+    output = run("""
+        import signal
+        import numpy as np, nappe
+
+        G = np.random.default_rng(0).normal(size=(2000, 800))
+        solver = nappe.Solver(-G[::2].sum(axis=0), G, np.ones(2000))
+
+        def handler(*_):
+            try:
+                solver.update(constant=1.0)
+            except ValueError as error:
+                raise TimeoutError(error) from None
+
+        signal.signal(signal.SIGALRM, handler)
+        signal.setitimer(signal.ITIMER_REAL, 0.01)
+        try:
+            solver.solve()
+        except TimeoutError as error:
+            print(error, nappe.solve(np.ones(1), -np.eye(1), np.zeros(1)).status)
+    """)
+    assert output == "solver 1 is in use by another call optimal\n"
 
 
 @posix

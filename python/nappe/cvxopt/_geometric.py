@@ -11,7 +11,7 @@ from .. import cones
 from .._arrays import Vector
 from .._options import Options, record
 from .._request import Request
-from .._solve import Result
+from .._result import Result
 from ._constraints import sized_matrix
 from ._settings import Settings, Solution
 from ._smooth import SmoothProgram
@@ -135,8 +135,7 @@ class GeometricProgram:
         request.add_data(c=c, G=sp.bmat(blocks, format="csr")[order], h=np.concatenate(h)[order])
         request.add_data(A=_widened(linear.A, c.size), b=linear.b)
         all_cones: list[cones.Cone] = [cones.Nonnegative(orthant), *[cones.Exponential()] * longer.size]
-        request.add(cones._arguments(all_cones))
-        return record(Result, request.send(b"solve"))
+        return record(Result, request.send("solve", **cones._arguments(all_cones), **options.arguments()))
 
 
 def _widened(matrix: Any, columns: int) -> Any:

@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
+from .. import cones
 from .._arrays import Vector
-from .._options import Options
+from .._options import Options, record
 from .._request import Request
-from .._solve import Point, Result, result_of
+from .._result import Point, Result
 from . import _callbacks
 from ._constraints import Constraints, is_custom, norm, sized_matrix
 from ._settings import DUAL_RAY, PRIMAL_RAY, Settings, Solution, relative_gap
@@ -44,13 +45,12 @@ class Program:
 
     def _attempt(self, start: Point | None, options: Options) -> tuple[Result, Solution]:
         request = Request(options)
-        sizes = request.add_data(P=self.P, c=self.c, **self.linear.data())
-        request.add_cones(self.layout.cones, self.linear.h.size)
+        request.add_data(P=self.P, c=self.c, **self.linear.data())
         request.add_start(start)
         if self.kktsolver is not None:
             rank = "Rank(A) < p or Rank([" + ("" if self.P is None else "P; ") + "G; A]) < n"
             request.add_newton(_callbacks.KKTSolver(self.kktsolver, self.layout, rank), self.layout.cones, "unscaled")
-        result = result_of(request, b"solve", sizes)
+        result = record(Result, request.send("solve", **cones._arguments(self.layout.cones), **options.arguments()))
         return result, self._report(result)
 
     def _start(self, start: dict[str, Any]) -> Point | None:

@@ -8,7 +8,7 @@ from .. import cones
 from .._arrays import Vector
 from .._options import Options, record
 from .._request import Request
-from .._solve import Point, Result
+from .._result import Point, Result
 from . import _callbacks
 from ._constraints import Constraints, is_custom, norm
 from ._functions import Functions
@@ -45,16 +45,14 @@ class SmoothProgram:
 
     def attempt(self, options: Options) -> tuple[Result, Solution]:
         request = Request(options)
-        request.add_vector("x0", self.functions.x0)
-        request.add_data(**self.linear.data())
+        request.add_data(x0=self.functions.x0, **self.linear.data())
         request.add_start(self.reached)
-        request.add_handlers(self.functions.handlers(request.operators))
-        request.add_products()
+        request.handlers |= self.functions.handlers(request.operators)
         if self.kktsolver is not None:
             newton = _callbacks.SmoothKKTSolver(self.kktsolver, self.layout, self.m, lambda: self.functions.latest)
             request.add_newton(newton, self.layout.cones, "unscaled")
-        request.add(cones._arguments(self.layout.cones) | {"inequalities": self.m})
-        result = record(Result, request.send(b"smooth"))
+        arguments = cones._arguments(self.layout.cones) | options.arguments()
+        result = record(Result, request.send("smooth", inequalities=self.m, **arguments))
         return result, self.report(result.x, result.y, result.z, result.s)
 
     def report(self, x: Any, y: Any, z: Any, s: Any) -> Solution:

@@ -16,7 +16,8 @@ from .. import cones
 from .._arrays import Vector
 from .._finely import solve_finely
 from .._request import Rounded
-from .._solve import Result, Solver, solve
+from .._result import Result
+from .._solve import Solver, solve
 from ._bounds import Bounds
 from ._keywords import options_of
 from ._matrices import Remembered, own_copy, split_rows, symmetric_part

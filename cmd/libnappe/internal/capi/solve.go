@@ -46,25 +46,25 @@ func (a *arguments) resultForm() func(*nappe.Result) Values {
 // packedTexts is the room, in numbers, for the status and the name of the Newton solver.
 const packedTexts = 12
 
-// packResult is for the Python package, in which each value costs as much as an iteration of a small problem,
-// and is no part of the C interface. It overwrites numbers with the iterations, the measures, two lines of
-// text, and then x, y, z and s, with room for the half that a certificate lacks. It returns what is seldom there.
+// packResult is for python.c, and is no part
+// of the C interface. It overwrites numbers with the iterations, the measures, two C
+// strings, and then x, y, z and s, with room for the half that a certificate lacks. It returns the reason, if there is one.
 func packResult(numbers []float64, r *nappe.Result) (rest Values) {
 	measures := measuresOf(r.Progress)
 	numbers[0] = float64(r.Iterations)
 	numbers = numbers[1+copy(numbers[1:], measures[:]):]
 	clear(numbers[:packedTexts])
-	copy(unsafe.Slice((*byte)(unsafe.Pointer(&numbers[0])), packedTexts*unsafe.Sizeof(numbers[0])), string(r.Status)+"\n"+r.NewtonSolver)
+	copy(unsafe.Slice((*byte)(unsafe.Pointer(&numbers[0])), packedTexts*unsafe.Sizeof(numbers[0])-1), string(r.Status)+"\x00"+r.NewtonSolver)
 	point := numbers[packedTexts:]
 	zAt := len(point) - 2*max(len(r.Z), len(r.S))
 	copy(point, r.X)
 	copy(point[zAt-len(r.Y):], r.Y)
 	copy(point[zAt:], r.Z)
 	copy(point[len(point)-len(r.S):], r.S)
-	if r.Reason == "" && r.Basis == nil {
+	if r.Reason == "" {
 		return nil
 	}
-	return withBasis(Values{"reason": r.Reason}, r.Basis)
+	return Values{"reason": r.Reason}
 }
 
 func (c *channel) newton(p *nappe.Problem) *newton {

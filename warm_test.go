@@ -36,10 +36,11 @@ func TestAStartOutsideItsConesIsNoSolution(t *testing.T) {
 }
 
 func TestASmallChangeOfAQPTakesAStepOrTwo(t *testing.T) {
-	for _, change := range []float64{1e-3, 3} {
+	for k, change := range []float64{1e-3, 3, 1e-3, 3} {
+		options := &nappe.Options{Method: [...]nappe.Method{nappe.Automatic, nappe.InteriorPoint}[k/2]}
 		rng, iterations, solves := rand.New(rand.NewPCG(7, 8)), 0, 0
 		for _, p := range denseQPs(10, 12) {
-			solver := newSolver(t, p, nil)
+			solver := newSolver(t, p, options)
 			r := resolve(t, solver, nil)
 			for range 4 {
 				floats.AddScaled(p.C, change, planted.Normal(rng, len(p.C)))

@@ -53,6 +53,7 @@ type Driver struct {
 	// kept is the first attempt of SolveAgain, which reuses it. It is stale after a change of more than vectors.
 	kept  *attempt
 	stale bool
+	dual  keptDualActive
 
 	history    history
 	began      time.Time
@@ -113,7 +114,7 @@ func (d *Driver) Read(p input.Problem) error {
 	}
 	in.RotateCones()
 	d.input, d.claims, d.readVectors = in, newClaims(d.engine, in), nil
-	d.start, d.stale = problem.Point{}, true
+	d.start, d.stale, d.dual = problem.Point{}, true, keptDualActive{}
 	return nil
 }
 
@@ -160,6 +161,10 @@ func (d *Driver) solve(ctx context.Context, start *problem.Point, first strategy
 		d.settle(ctx, false)
 		return nil
 	}
+	if d.finishByDualActive(ctx, guess) {
+		d.findVertex(ctx)
+		return nil
+	}
 	a, err := d.prepare(ctx, first)
 	if err != nil {
 		return err
@@ -187,7 +192,10 @@ func (d *Driver) solve(ctx context.Context, start *problem.Point, first strategy
 			h.latest[next.only], retried = later, true
 		}
 	}
-	d.settle(ctx, retried)
+	if d.settle(ctx, retried); d.status == problem.Optimal {
+		// If the dual active-set method was tried, it missed a solution, and would waste its time on the next.
+		d.dual.Method = nil
+	}
 	d.findVertex(ctx)
 	return nil
 }

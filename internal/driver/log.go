@@ -100,17 +100,33 @@ func (l logger) header(newtonName string) {
 
 func (l logger) splittingHeader(solverName string) {
 	l.printf("Method:     operator splitting, on %s\n\n", solverName)
-	l.printf("iter    primal objective      dual objective   pr res   du res      gap           steps  seconds\n")
+	l.printf(stepsHeader)
 }
+
+func (l logger) dualActiveHeader() { l.printf("Method:     " + dualActiveName + "\n\n" + stepsHeader) }
+
+const stepsHeader = "iter    primal objective      dual objective   pr res   du res      gap           steps  seconds\n"
 
 func (l logger) iteration(p Progress, it *method.Iterate) {
 	if l.w == nil {
 		return
 	}
-	own := fmt.Sprintf("%8.1e %6.4f", it.Mu, it.Step)
 	if it.Splits > 0 {
-		own = fmt.Sprintf("%15d", it.Splits)
+		l.steps(p, it.Splits)
+		return
 	}
+	l.line(p, fmt.Sprintf("%8.1e %6.4f", it.Mu, it.Step))
+}
+
+// steps gives an iteration that is a round of many steps.
+func (l logger) steps(p Progress, steps int) {
+	if l.w != nil {
+		l.line(p, fmt.Sprintf("%15d", steps))
+	}
+}
+
+// line gives an iteration, with the method's own columns.
+func (l logger) line(p Progress, own string) {
 	l.printf("%4d %19.10e %19.10e %8.1e %8.1e %8.1e %s %8.3f\n", p.Iterations, p.Objective, p.DualObjective,
 		p.PrimalResidual, p.DualResidual, p.Gap, own, p.Elapsed.Seconds())
 }

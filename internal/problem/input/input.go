@@ -27,6 +27,8 @@ type Input struct {
 	Data *problem.Data
 	// Factor is that of P, or nil if P is sparse or has none of low rank.
 	Factor *factormodel.Factor
+	// Root is the Cholesky factor of P, if that is small and its check made one. Otherwise it is empty.
+	Root dense.Mat
 	// Finite tells which rows were kept.
 	Finite *FiniteRows
 	// Embedding comes before that, and is nil unless the user gave Hermitian cones.
@@ -39,6 +41,9 @@ type Input struct {
 	Rotations problem.Mixes
 }
 
+// keptRootEntries bounds Input.Root, as only a method for small problems uses it.
+const keptRootEntries = 1 << 17
+
 // Explicit checks p and finds the entries of its matrices.
 func Explicit(e *dense.Engine, p Problem) (*Input, error) { return p.read(e, false) }
 
@@ -50,11 +55,11 @@ func (p *Problem) read(e *dense.Engine, compact bool) (*Input, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := &problem.Data{Terms: finite.terms(p.Terms)}
-	var factor *factormodel.Factor
-	if d.P, factor, err = p.quadratic(e); err != nil {
+	curved, err := p.quadratic(e)
+	if err != nil {
 		return nil, err
 	}
+	d := &problem.Data{P: curved.Sparse, Terms: finite.terms(p.Terms)}
 	if compact {
 		d.G, d.Factored, err = p.compactG(e, finite)
 	} else {
@@ -72,7 +77,10 @@ func (p *Problem) read(e *dense.Engine, compact bool) (*Input, error) {
 	if finite.Dropped() {
 		d.G = selectRows(d.G, finite.placeOfEntries(), len(d.H))
 	}
-	in := &Input{Form: d.Form(), Data: d, Factor: factor, Finite: finite}
+	in := &Input{Form: d.Form(), Data: d, Factor: curved.factor, Finite: finite}
+	if len(curved.root.Data) <= keptRootEntries {
+		in.Root = curved.root
+	}
 	if d.Factored != nil {
 		// Answers are checked on G as it was given.
 		g, err := p.shapeOfG().operator(e, p.G)

@@ -26,63 +26,71 @@ const (
 	denseShare = 0.25
 )
 
+// curvature is P, with what its check has found.
+type curvature struct {
+	*linalg.Sparse
+	// factor is one of low rank, or nil. root is the Cholesky factor, or is empty.
+	factor *factormodel.Factor
+	root   dense.Mat
+}
+
 // quadratic returns P, checked to be symmetric and positive semidefinite. If it
 // is dense and has a factor of low rank, finding that is the check.
-func (p *Problem) quadratic(e *dense.Engine) (*linalg.Sparse, *factormodel.Factor, error) {
+func (p *Problem) quadratic(e *dense.Engine) (curvature, error) {
 	given, rounded := unwrapRounded(p.P)
 	m, err := p.shapeOfP().byColumns(given)
 	if err != nil || len(m.Value) == 0 {
-		return m, nil, err
+		return curvature{Sparse: m}, err
 	}
 	if factor := factormodel.Find(e, m); factor != nil {
-		return m, factor, nil
+		return curvature{Sparse: m, factor: factor}, nil
 	}
 	if m, err = p.shapeOfP().finiteEntries(m); err != nil {
-		return nil, nil, err
+		return curvature{}, err
 	}
 	if rounded {
 		m = withoutNegativeNoise(m)
 	}
 	checked, err := semidefinite(e, m, rounded)
 	if err == nil {
-		return checked, nil, nil
+		return checked, nil
 	}
 	if cleaned, dropped := withoutRoundingColumns(m); dropped > 0 {
 		if checked, err := semidefinite(e, cleaned, rounded); err == nil {
-			return checked, nil, nil
+			return checked, nil
 		}
 	}
-	return nil, nil, err
+	return curvature{}, err
 }
 
-func semidefinite(e *dense.Engine, m *linalg.Sparse, rounded bool) (*linalg.Sparse, error) {
+func semidefinite(e *dense.Engine, m *linalg.Sparse, rounded bool) (curvature, error) {
 	root, err := rootOfDiagonal(m)
 	if err != nil {
-		return nil, err
+		return curvature{}, err
 	}
-	if len(m.Value) == m.Rows*m.Cols && isPlainlyDefinite(e, m, root) {
-		return m, nil
+	if factor, ok := plainCholesky(e, m, root); ok {
+		return curvature{Sparse: m, root: factor}, nil
 	}
 	if m, err = symmetric(m, root); err != nil {
-		return nil, err
+		return curvature{}, err
 	}
 	if rounded {
 		root = rootWithLeeway(m, root)
 	}
-	return m, checkConvex(e, m, root)
+	return curvature{Sparse: m}, checkConvex(e, m, root)
 }
 
-// isPlainlyDefinite reports whether m, which has every entry, is exactly symmetric and has a Cholesky factor
+// plainCholesky returns the Cholesky factor of m if that has every entry, is exactly symmetric and has one
 // as it stands. That is the usual case, and needs none of the leeway of checkConvex.
-func isPlainlyDefinite(e *dense.Engine, m *linalg.Sparse, root []float64) bool {
+func plainCholesky(e *dense.Engine, m *linalg.Sparse, root []float64) (factor dense.Mat, ok bool) {
 	// Within this range no product in the factorisation overflows, or loses more than rounding to underflow.
 	const widest = 1e50
-	if slices.Min(root) < 1/widest || slices.Max(root) > widest {
-		return false
+	if len(m.Value) != m.Rows*m.Cols || slices.Min(root) < 1/widest || slices.Max(root) > widest {
+		return factor, false
 	}
-	transpose := dense.NewMat(m.Rows, m.Rows)
-	transpose.TransposeFrom(dense.MatOf(m.Rows, m.Rows, m.Value))
-	return slices.Equal(transpose.Data, m.Value) && e.Cholesky(transpose) && e.Err() == nil
+	factor = dense.NewMat(m.Rows, m.Rows)
+	factor.TransposeFrom(dense.MatOf(m.Rows, m.Rows, m.Value))
+	return factor, slices.Equal(factor.Data, m.Value) && e.Cholesky(factor) && e.Err() == nil
 }
 
 // quadraticOperator returns P, or nil if it is zero. An operator is taken on trust.
@@ -94,14 +102,14 @@ func (p *Problem) quadraticOperator(e *dense.Engine) (linalg.Operator, error) {
 	if op, ok := p.P.(linalg.Operator); ok && !isSparse(p.P) {
 		return op, nil
 	}
-	m, _, err := p.quadratic(e)
+	m, err := p.quadratic(e)
 	if err != nil {
 		return nil, err
 	}
 	if _, ok := p.P.(mat.RawMatrixer); ok {
 		return p.shapeOfP().operator(e, p.P)
 	}
-	return problem.Operator(m), nil
+	return problem.Operator(m.Sparse), nil
 }
 
 func rootOfDiagonal(m *linalg.Sparse) ([]float64, error) {
@@ -218,6 +226,6 @@ func isDefinite(e *dense.Engine, lower ldl.Pattern, values []float64) (bool, err
 // CheckQuadratic returns an error unless m is symmetric and positive semidefinite.
 func CheckQuadratic(e *dense.Engine, m linalg.Matrix) error {
 	n, _ := m.Dims()
-	_, _, err := (&Problem{P: m, Terms: problem.Terms{C: make([]float64, n)}}).quadratic(e)
+	_, err := (&Problem{P: m, Terms: problem.Terms{C: make([]float64, n)}}).quadratic(e)
 	return err
 }

@@ -5,8 +5,8 @@ import (
 	"math"
 	"strings"
 	"testing"
-	"unsafe"
 	"time"
+	"unsafe"
 )
 
 // lp has the solution (1, 1).

@@ -27,6 +27,10 @@ func (m *Sparse) Column(j int) (rows []int, values []float64) {
 // At returns entry (i, j).
 func (m *Sparse) At(i, j int) float64 {
 	rows, values := m.Column(j)
+	if uint(i) < uint(len(rows)) && rows[i] == i {
+		// A full column needs no search.
+		return values[i]
+	}
 	if k, found := slices.BinarySearch(rows, i); found {
 		return values[k]
 	}

@@ -1,7 +1,6 @@
 package input
 
 import (
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -63,13 +62,8 @@ func scatteredColumns(m *linalg.Sparse) columnReader {
 
 // asFull returns m by columns if it has no zero and fits in memory, and otherwise nil.
 func asFull(m dense.Mat) *linalg.Sparse {
-	for i := range m.Rows {
-		if hasZero(m.Row(i)) {
-			return nil
-		}
-	}
 	entries := m.Rows * m.Cols
-	if entries == 0 || machine.Fit("holding its entries", entryBytes*float64(entries)) != nil {
+	if entries == 0 || !isFull(m) || machine.Fit("holding its entries", entryBytes*float64(entries)) != nil {
 		return nil
 	}
 	indices := make([]int, entries+m.Cols+1)
@@ -87,8 +81,20 @@ func asFull(m dense.Mat) *linalg.Sparse {
 	return full
 }
 
-// hasZero uses that 0/0 is NaN, which a vector kernel finds several times faster than a search. So are ∞/∞ and NaN itself.
-func hasZero(v []float64) bool { return math.IsNaN(kernel.MinQuotient(v, v)) && slices.Contains(v, 0) }
+func isFull(m dense.Mat) bool {
+	if m.Stride == m.Cols {
+		m = dense.MatOf(1, m.Rows*m.Cols, m.Data)
+	}
+	for i := range m.Rows {
+		if hasZero(m.Row(i)) {
+			return false
+		}
+	}
+	return true
+}
+
+// hasZero searches only if a vector kernel, which is several times faster, has found a zero or a NaN.
+func hasZero(v []float64) bool { return !(kernel.MinAbs(v) > 0) && slices.Contains(v, 0) }
 
 // gather builds a sparse matrix from its dense columns.
 func gather(rows, cols int, column columnReader) (*linalg.Sparse, error) {

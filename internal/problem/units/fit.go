@@ -49,11 +49,18 @@ type edge struct {
 
 func (f *fit) residual(e *edge) float64 { return e.log + f.logs[e.from] - f.logs[e.to] }
 
-// signBit is that of a float64. Without it, numbers are in the order of their bits.
-const signBit = 1 << 63
+// Log2 returns log₂|v| to within 0.09.
+func Log2(v float64) float64 { return kernel.RoughLog2(v) }
 
-// Log2 returns log₂|v| to within 0.09, from the number's exponent and leading bits.
-func Log2(v float64) float64 { return float64(int64(math.Float64bits(v)&^signBit))/(1<<52) - 1023 }
+// exp2 returns 2ˣ to four digits, which a unit does not even need, with x held within ±widestLog. It is exact at whole numbers.
+func exp2(x float64) float64 {
+	// The conversion rounds toward zero, so it is given a positive number.
+	const bias, fractionBits = 1023, 52
+	x = max(-widestLog, min(widestLog, x))
+	exponent := int64(x + (bias + 0.5))
+	r := (x - float64(exponent-bias)) * math.Ln2
+	return math.Float64frombits(uint64(exponent)<<fractionBits) * (1 + r + r*r*(1.0/2+r*(1.0/6+r*(1.0/24))))
+}
 
 // part is A or G, with the node of its first row.
 type part struct {
@@ -90,23 +97,26 @@ func (f *fit) addMatrices(d *problem.Data) {
 		return
 	}
 	largest, offsets := f.surveyLines(d), f.tailOffsets()
-	f.rows = make([]int32, 0, len(d.A.Value)+len(d.G.Value))
+	edges, count := make([]int32, len(d.A.Value)+len(d.G.Value)), 0
+	parts, bound := f.parts(d), f.bound
+	degree, force := f.degree[:len(bound)], f.force[:len(bound)]
 	for j := range d.C {
-		negligible := rounding * largest[j]
-		for _, m := range f.parts(d) {
-			rows, values := m.Column(j)
+		negligible, logs := rounding*largest[j], 0.0
+		for p := range parts {
+			rows, values := parts[p].Column(j)
 			for k, i := range rows {
-				i += m.first
-				if size := math.Abs(values[k]); f.bound[i] == 0 && (size > negligible || size > rounding*largest[i]) {
+				i += parts[p].first
+				if size := math.Abs(values[k]); bound[i] == 0 && (size > negligible || size > rounding*largest[i]) {
 					log := Log2(size) + offsets[i]
-					f.rows = append(f.rows, int32(i))
-					f.degree[i], f.force[i], f.force[j] = f.degree[i]+1, f.force[i]+log, f.force[j]-log
+					edges[count], count = int32(i), count+1
+					degree[i], force[i], logs = degree[i]+1, force[i]+log, logs+log
 				}
 			}
 		}
-		f.start[j+1] = len(f.rows)
-		f.degree[j] = float64(f.start[j+1] - f.start[j])
+		f.start[j+1] = count
+		degree[j], force[j] = float64(count-f.start[j]), -logs
 	}
+	f.rows = edges[:count]
 }
 
 // addFullMatrices does the same in one pass, and reports whether it could: if A and G have
@@ -116,20 +126,15 @@ func (f *fit) addFullMatrices(d *problem.Data) bool {
 	if n < 2 || rows == 0 || len(d.A.Value)+len(d.G.Value) != n*rows {
 		return false
 	}
-	largest, least := f.work[0], math.Float64bits(math.Inf(1))
-	for j := range n {
-		for _, m := range f.parts(d) {
+	largest := f.work[0]
+	for _, m := range f.parts(d) {
+		for j := 0; j < n && m.Rows > 0; j++ {
 			_, values := m.Column(j)
-			force, sizes, logs := f.force[m.first:][:len(values)], largest[m.first:][:len(values)], 0.0
-			for i, v := range values {
-				log := Log2(v)
-				force[i], logs = force[i]+log, logs+log
-				sizes[i], least = largerSize(sizes[i], v), min(least, math.Float64bits(v)&^signBit)
-			}
-			f.force[j] -= logs
+			f.force[j] -= kernel.AddLogs(f.force[m.first:], values)
+			kernel.RaiseToSizes(largest[m.first:], 1, values)
 		}
 	}
-	if !(math.Float64frombits(least) > rounding*kernel.MaxAbs(largest)) {
+	if !(min(kernel.MinAbs(d.A.Value), kernel.MinAbs(d.G.Value)) > rounding*kernel.MaxAbs(largest)) {
 		clear(f.force)
 		clear(largest)
 		return false
@@ -164,17 +169,17 @@ func (f *fit) tailOffsets() []float64 {
 // surveyLines marks the bounds, and returns the size of the largest entry at each node.
 func (f *fit) surveyLines(d *problem.Data) []float64 {
 	largest, length := f.work[0], f.work[1]
-	for j := range d.C {
-		for _, m := range f.parts(d) {
+	for _, m := range f.parts(d) {
+		bound := f.bound[m.first:][:m.Rows]
+		sizes, lengths := largest[m.first:][:len(bound)], length[m.first:][:len(bound)]
+		for j := 0; j < m.Cols && m.Rows > 0; j++ {
 			rows, values := m.Column(j)
-			largest[j] = max(largest[j], kernel.MaxAbs(values))
+			most := largest[j]
 			for k, i := range rows {
-				i += m.first
-				length[i], f.bound[i] = length[i]+1, int32(j+1)
-				if size := math.Abs(values[k]); size > largest[i] {
-					largest[i] = size
-				}
+				lengths[i], bound[i] = lengths[i]+1, int32(j+1)
+				sizes[i], most = kernel.LargerSize(sizes[i], values[k]), kernel.LargerSize(most, values[k])
 			}
+			largest[j] = most
 		}
 	}
 	clear(f.bound[:f.firstConeRow])

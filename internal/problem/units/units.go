@@ -79,7 +79,7 @@ func Estimate(d *problem.Data, g *problem.Geometry) *Units {
 func (f *fit) largestToOne(d *problem.Data) *Units {
 	u := f.units()
 	u.rowsByLargest(d, f.geometry, f.work[0])
-	u.variablesByLargest(d, f.bound[f.firstConeRow:f.side])
+	u.variablesByLargest(d, f.bound[f.firstConeRow:f.side], f.work[0])
 	u.rowsByLargest(d, f.geometry, f.work[0])
 	f.adopt(u)
 	return u
@@ -113,13 +113,8 @@ func (f *fit) evenCones() {
 // units returns the units of the fit, in one block of memory.
 func (f *fit) units() *Units {
 	all := make([]float64, f.side)
-	last, power := math.NaN(), 0.0
-	for i := range all {
-		// The rows of a cone mostly share a unit.
-		if log := f.logs[i]; log != last {
-			last, power = log, math.Exp2(max(-widestLog, min(widestLog, log-f.logs[f.side])))
-		}
-		all[i] = power
+	for i, log := range f.logs[:f.side] {
+		all[i] = exp2(log - f.logs[f.side])
 	}
 	return &Units{Side: 1, Variables: all[:f.firstRow:f.firstRow], Equalities: all[f.firstRow:f.firstConeRow:f.firstConeRow], ConeRows: all[f.firstConeRow:]}
 }
@@ -162,41 +157,42 @@ func largestTerms(m *linalg.Sparse, variables, scratch []float64) []float64 {
 	for j, unit := range variables {
 		rows, values := m.Column(j)
 		if len(values) == len(sizes) {
-			for i, v := range values {
-				sizes[i] = largerSize(sizes[i], v*unit)
-			}
+			kernel.RaiseToSizes(sizes, unit, values)
 			continue
 		}
 		for k, i := range rows {
-			sizes[i] = largerSize(sizes[i], values[k]*unit)
+			sizes[i] = kernel.LargerSize(sizes[i], values[k]*unit)
 		}
 	}
 	return sizes
 }
 
-// largerSize returns the larger of size and |v|. It compares their bits, which takes no branch.
-func largerSize(size, v float64) float64 {
-	return math.Float64frombits(max(math.Float64bits(size), math.Float64bits(v)&^signBit))
+// variablesByLargest gives each variable the unit at which its largest term is that of its row. Bounds have no say.
+func (u *Units) variablesByLargest(d *problem.Data, bound []int32, scratch []float64) {
+	ofA, ofG := scratch[:len(d.B)], scratch[len(d.B):][:len(d.H)]
+	for i, unit := range u.Equalities {
+		ofA[i] = 1 / unit
+	}
+	for i, unit := range u.ConeRows {
+		if ofG[i] = 0; bound[i] == 0 {
+			ofG[i] = 1 / unit
+		}
+	}
+	for j, unit := range u.Variables {
+		u.Variables[j] = usable(1/kernel.LargerSize(largestWeighted(d.A, j, ofA), largestWeighted(d.G, j, ofG)), unit)
+	}
 }
 
-// variablesByLargest gives each variable the unit at which its largest term is that of its row. Bounds have no say.
-func (u *Units) variablesByLargest(d *problem.Data, bound []int32) {
-	for j := range u.Variables {
-		size := 0.0
-		rows, values := d.A.Column(j)
-		for k, i := range rows {
-			if entry := math.Abs(values[k]); entry > size*u.Equalities[i] {
-				size = entry / u.Equalities[i]
-			}
-		}
-		rows, values = d.G.Column(j)
-		for k, i := range rows {
-			if entry := math.Abs(values[k]); entry > size*u.ConeRows[i] && bound[i] == 0 {
-				size = entry / u.ConeRows[i]
-			}
-		}
-		u.Variables[j] = usable(1/size, u.Variables[j])
+// largestWeighted returns the largest size of an entry in column j times its row's weight.
+func largestWeighted(m *linalg.Sparse, j int, weights []float64) (size float64) {
+	rows, values := m.Column(j)
+	if len(values) == len(weights) {
+		return kernel.MaxAbsProduct(values, weights)
 	}
+	for k, i := range rows {
+		size = kernel.LargerSize(size, values[k]*weights[i])
+	}
+	return size
 }
 
 // usable returns size if it can be a unit, and otherwise the old one.
@@ -285,7 +281,7 @@ const farthest = 1e9
 
 // Adapt changes units that d has inherited from a larger problem so that its largest entries are 1 again, and lists its far limits.
 func (u *Units) Adapt(d *problem.Data, g *problem.Geometry) {
-	scratch, bound := make([]float64, max(len(d.B), len(d.H))), make([]int32, len(d.H))
+	scratch, bound := make([]float64, len(d.B)+len(d.H)), make([]int32, len(d.H))
 	for _, i := range d.G.Index {
 		bound[i]++
 	}
@@ -299,7 +295,7 @@ func (u *Units) Adapt(d *problem.Data, g *problem.Geometry) {
 		}
 	}
 	u.rowsByLargest(d, g, scratch)
-	u.variablesByLargest(d, bound)
+	u.variablesByLargest(d, bound, scratch)
 	u.rowsByLargest(d, g, scratch)
 	for i, b := range d.B {
 		needed = max(needed, math.Abs(b)/u.Equalities[i])

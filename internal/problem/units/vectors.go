@@ -17,7 +17,7 @@ const (
 
 // addVectors adds the entries of c, b, h and the diagonal of P. At first the limits do not count, nor does what looks like rounding error.
 func (f *fit) addVectors(d *problem.Data) {
-	f.edges = make([]edge, 0, len(d.C)+len(d.B)+len(d.H)/4)
+	f.edges = make([]edge, 0, nonzeros(d.C)+min(len(d.C), len(d.P.Value))+nonzeros(d.B)+nonzeros(d.H))
 	for j, c := range d.C {
 		if c != 0 {
 			f.edges = append(f.edges, edge{from: int32(j), to: f.cost, log: Log2(c)})
@@ -42,6 +42,15 @@ func (f *fit) addVectors(d *problem.Data) {
 	}
 	f.markNoise()
 	f.setWeights()
+}
+
+func nonzeros(v []float64) (count int) {
+	for _, vi := range v {
+		if vi != 0 {
+			count++
+		}
+	}
+	return count
 }
 
 // markNoise finds the entries that look like rounding error in the given units of the variables.

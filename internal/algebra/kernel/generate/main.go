@@ -41,6 +41,7 @@ var files = map[string]func() ([]byte, error){
 	"matvec_amd64.s":       withAvo(matvecKernels),
 	"pack_amd64.s":         withAvo(packKernels),
 	"lanes_amd64.s":        withAvo(laneKernels),
+	"sizes_amd64.s":        withAvo(sizeKernels),
 	"strip_arm64.s":        withNEON((*arm).strip),
 	"vector_arm64.s":       withNEON((*arm).vectorKernels),
 	"matrix_arm64.s":       withNEON((*arm).matrixKernels),

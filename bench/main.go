@@ -27,7 +27,7 @@ func benchmarks(python string) []benchmark {
 		{"race", "FOLDER", "time and correctness beside other solvers", "Linux; installs its peers", []string{python, "bench/race/run"}},
 		{"growth", "[CASES]", "time and memory on large problems", "nappe, cvxpy, clarabel", module("growth")},
 		{"resolve", "control | warm FOLDERS", "solving again, and warm starts", "nappe, piqp", module("resolve")},
-		{"small", "dense | cvxpy | batch | files FOLDERS", "small QPs, one at a time and in a batch", "nappe, piqp, daqp, osqp, cvxpy, clarabel", module("small")},
+		{"small", "dense | cvxpy | batch | memory | files FOLDERS", "small QPs, one at a time and in a batch", "nappe, piqp, daqp, osqp, cvxpy, clarabel", module("small")},
 		{"structure", "[MODELS]", "detected structure beside hand-called solvers", "nappe, cvxpy, clarabel", module("structure")},
 		{"gallery", "[MODELS]", "matrix models and logistic regression beside SCS", "nappe, cvxpy, scs, clarabel", module("gallery")},
 		{"paper", "", "the paper's Tables 1.1 to 1.6", "for the peers: cvxopt, LIBLINEAR", inGo("paper")},

@@ -1,5 +1,7 @@
 """Dense, strictly convex QPs with twice as many inequalities as variables."""
 
+import multiprocessing
+import sys
 import time
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -12,6 +14,8 @@ import nappe
 # Each solver solves a problem this many times in a row, and all but the first are timed.
 REPEATS = 6
 WARM_UP_SECONDS = 0.3
+# The contenders on a batch take so many turns, and each keeps its least wall time.
+BATCH_REPEATS = 3
 
 
 class QP(NamedTuple):
@@ -36,6 +40,10 @@ def random_qps(n: int, count: int) -> QP:
 
 def by_nappe(qp: QP) -> Call:
     return lambda: nappe.solve(qp.c, qp.G, qp.h, P=qp.P, threads=1).x
+
+
+def by_nappes_loop(qp: QP) -> Call:
+    return lambda: nappe.solve(qp.c, qp.G, qp.h, P=qp.P, threads=1, method="interior-point").x
 
 
 def by_piqp(qp: QP) -> Call:
@@ -71,7 +79,13 @@ def by_osqp(qp: QP) -> Call:
     return call
 
 
-SOLVERS = {"Nappe": by_nappe, "PIQP (dense)": by_piqp, "DAQP": by_daqp, "OSQP": by_osqp}
+SOLVERS = {
+    "Nappe": by_nappe,
+    "Nappe, interior point": by_nappes_loop,
+    "PIQP (dense)": by_piqp,
+    "DAQP": by_daqp,
+    "OSQP": by_osqp,
+}
 
 
 def timed(call: Call) -> tuple[float, Any]:
@@ -83,8 +97,7 @@ def timed(call: Call) -> tuple[float, Any]:
 
 def one_at_a_time(sizes: list[int], count: int) -> None:
     """The median CPU time of one QP, and the largest distance of x from DAQP's."""
-    print("| variables |", " | ".join(f"{name}, µs | error" for name in SOLVERS), "| Nappe / PIQP |")
-    print("|--:" * (2 * len(SOLVERS) + 2) + "|")
+    print("| variables | solver | µs | over PIQP's | error |\n|--:|---|--:|--:|--:|")
     # The first calls touch fresh memory.
     for by in SOLVERS.values():
         call, began = by(QP(*(part[0] for part in random_qps(50, 1)))), time.process_time()
@@ -96,8 +109,9 @@ def one_at_a_time(sizes: list[int], count: int) -> None:
         ]
         times = {name: 1e6 * np.median([run[name][0] for run in runs]) for name in SOLVERS}
         errors = {name: max(np.abs(run[name][1] - run["DAQP"][1]).max() for run in runs) for name in SOLVERS}
-        cells = " | ".join(f"{times[name]:,.0f} | {errors[name]:.0e}" for name in SOLVERS)
-        print(f"| {n} | {cells} | {times['Nappe'] / times['PIQP (dense)']:.2f} |", flush=True)
+        for name, taken in times.items():
+            ratio = taken / times["PIQP (dense)"]
+            print(f"| {n} | {name} | {taken:,.0f} | {ratio:.2f} | {errors[name]:.0e} |", flush=True)
 
 
 def in_a_batch(n: int, count: int, threads: int) -> None:
@@ -108,17 +122,49 @@ def in_a_batch(n: int, count: int, threads: int) -> None:
         calls = [by(QP(*qp)) for qp in zip(*batch, strict=True)]
         return lambda: np.array([call() for call in calls])
 
+    def one_call(method: str | None) -> Call:
+        return lambda: nappe.solve_batch(batch.c, batch.G, batch.h, P=batch.P, threads=threads, method=method).x
+
     contenders: dict[str, Call] = {
         "a loop over DAQP": loop(by_daqp),
         "a loop over PIQP": loop(by_piqp),
-        f"solve_batch, threads={threads}": lambda: (
-            nappe.solve_batch(batch.c, batch.G, batch.h, P=batch.P, threads=threads).x
-        ),
+        "solve_batch": one_call(None),
+        "solve_batch, interior point": one_call("interior-point"),
     }
-    print(f"{count} QPs of {n} variables\n\n| solver | wall time, s | CPU time, s | error |\n|---|--:|--:|--:|")
-    answers: list[Any] = []
-    for name, call in contenders.items():
-        wall, cpu = time.perf_counter(), time.process_time()
-        answers.append(call())
-        wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
-        print(f"| {name} | {wall:.3f} | {cpu:.3f} | {np.abs(answers[-1] - answers[0]).max():.0e} |", flush=True)
+    times: dict[str, list[tuple[float, float]]] = {name: [] for name in contenders}
+    answers: dict[str, Any] = {}
+    for _ in range(BATCH_REPEATS):
+        for name, call in contenders.items():
+            wall, cpu = time.perf_counter(), time.process_time()
+            answers[name] = call()
+            times[name].append((time.perf_counter() - wall, time.process_time() - cpu))
+    print(f"{count} QPs of {n} variables; solve_batch has {threads} threads\n")
+    print("| solver | wall time, s | over PIQP's | CPU time, s | error |\n|---|--:|--:|--:|--:|")
+    for name, record in times.items():
+        (wall, cpu), error = min(record), np.abs(answers[name] - answers["a loop over DAQP"]).max()
+        print(f"| {name} | {wall:.3f} | {wall / min(times['a loop over PIQP'])[0]:.2f} | {cpu:.3f} | {error:.0e} |")
+
+
+def memory_of_a_batch(n: int, counts: list[int], threads: int) -> None:
+    """How much a call of solve_batch adds to the peak memory of a new process, beside the sizes of its arrays."""
+    print("| problems | input, MB | output, MB | growth of the peak, MB |\n|--:|--:|--:|--:|")
+    for count in counts:
+        with multiprocessing.get_context("spawn").Pool(1) as pool:
+            sizes = pool.apply(_memory, (n, count, threads))
+        print(f"| {count} |", " | ".join(f"{size / 1e6:.1f}" for size in sizes), "|", flush=True)
+
+
+def _memory(n: int, count: int, threads: int) -> tuple[int, int, int]:
+    import resource
+
+    def peak() -> int:
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+
+    # Repeating a few problems makes the input with no temporary array that would raise the peak.
+    few = random_qps(n, 100)
+    batch = QP(*(part[np.arange(count) % len(part)] for part in few))
+    by_nappe(QP(*(part[0] for part in few)))()
+    before = peak()
+    result = nappe.solve_batch(batch.c, batch.G, batch.h, P=batch.P, threads=threads)
+    growth = peak() - before
+    return sum(part.nbytes for part in batch), sum(part.nbytes for part in vars(result).values()), growth

@@ -44,20 +44,24 @@ def solve(
     "schur"), presolve, structure, and vertex (an exact answer to an LP or QP, with its basis).
     """
     settings, cones = Options.of(options), tuple(cones)
-    if newton is None and (packed := settings.for_direct_call):
-        # Each holds the memory that its slots point to.
-        listed = _packed_cones(cones) if cones else _NO_CONES
-        result: Result | None = _direct.function()(
-            b"solve", packed[0] + listed[0], None, c, G, h, A, b, P, constant, start
-        )
-        if result is not None:
-            return result
+    if newton is None and (result := solve_directly(settings, cones, c, G, h, A, b, P, constant, start)):
+        return result
     request = Request(settings)
     request.add_data(P=P, c=c, constant=constant, G=G, h=h, A=A, b=b)
     request.add_start(start)
     if newton is not None:
         request.add_newton(newton, cones, "scaled")
     return result_of(request.send("solve", **_cones._arguments(cones), **settings.arguments()))
+
+
+def solve_directly(settings: Options, cones: tuple[Cone, ...], *data: Any) -> Result | None:
+    """Takes c, G, h, A, b, P, the constant and the start. Returns None if they or the settings need a Request."""
+    if not (options := settings.for_direct_call):
+        return None
+    # Each holds the memory that its slots point to.
+    listed = _packed_cones(cones) if cones else _NO_CONES
+    result: Result | None = _direct.function()(b"solve", options[0] + listed[0], None, *data)
+    return result
 
 
 _NO_CONES = _library.packed({})

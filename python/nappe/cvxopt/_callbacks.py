@@ -26,7 +26,7 @@ def quadratic(name: str, function: Callable[..., Any], n: int) -> LinearOperator
 
 def constraint(name: str, function: Callable[..., Any], n: int, rows: Layout) -> LinearOperator:
     return LinearOperator(
-        (rows.lower.size, n),
+        (rows.packed_size, n),
         lambda x: rows.pack(_product(name, function, x, rows.size, trans="N")),
         lambda z: _product(name, function, rows.unpack(z.ravel()), n, trans="T"),
         dtype=float,

@@ -1,5 +1,6 @@
 """The linear constraints that all of CVXOPT's solvers take."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ _BUILT_IN = (None, "ldl", "ldl2", "chol", "chol2", "qr")
 
 
 def norm(*parts: Vector) -> float:
-    return float(np.sqrt(sum(part @ part for part in parts)))
+    return math.sqrt(sum(map(np.dot, parts, parts)))
 
 
 def sized_matrix(name: str, value: Any, rows: int, columns: int) -> Any:
@@ -51,7 +52,7 @@ class Constraints:
         if callable(value):
             return _callbacks.constraint(name, value, self.n, rows)
         matrix = rows.pack_rows(sized_matrix(name, value, rows.size, self.n))
-        return sp.csc_array(matrix) if sp.issparse(matrix) else matrix
+        return sp.csc_array(matrix) if sp.issparse(matrix) else np.ascontiguousarray(matrix)
 
     def data(self) -> dict[str, Any]:
         return {"G": self.G, "h": self.h, "A": self.A, "b": self.b}

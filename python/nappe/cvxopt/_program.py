@@ -10,6 +10,7 @@ from .._arrays import Vector
 from .._options import Options, record
 from .._request import Request
 from .._result import Point, Result
+from .._solve import solve_directly
 from . import _callbacks
 from ._constraints import Constraints, is_custom, norm, sized_matrix
 from ._settings import DUAL_RAY, PRIMAL_RAY, Settings, Solution, relative_gap
@@ -36,22 +37,31 @@ class Program:
         if callable(P):
             return _callbacks.quadratic("P", P, self.c.size)
         P = sized_matrix("P", P, self.c.size, self.c.size)
-        lower = sp.tril if sp.issparse(P) else np.tril
-        return lower(P) + lower(P, -1).T
+        if sp.issparse(P):
+            return sp.tril(P) + sp.tril(P, -1).T
+        index = np.arange(len(P))
+        return np.ascontiguousarray(np.where(index[:, None] >= index, P, P.T))
 
     def solve(self, start: dict[str, Any], settings: Settings) -> Solution:
         point = self._start(start)
         return settings.solve(lambda options: self._attempt(point, options))
 
     def _attempt(self, start: Point | None, options: Options) -> tuple[Result, Solution]:
+        result = self._solve(start, options)
+        return result, self._report(result)
+
+    def _solve(self, start: Point | None, options: Options) -> Result:
+        linear = self.linear
+        data = (self.c, linear.G, linear.h, linear.A, linear.b, self.P, None, start)
+        if self.kktsolver is None and (result := solve_directly(options, tuple(self.layout.cones), *data)):
+            return result
         request = Request(options)
         request.add_data(P=self.P, c=self.c, **self.linear.data())
         request.add_start(start)
         if self.kktsolver is not None:
             rank = "Rank(A) < p or Rank([" + ("" if self.P is None else "P; ") + "G; A]) < n"
             request.add_newton(_callbacks.KKTSolver(self.kktsolver, self.layout, rank), self.layout.cones, "unscaled")
-        result = record(Result, request.send("solve", **cones._arguments(self.layout.cones), **options.arguments()))
-        return result, self._report(result)
+        return record(Result, request.send("solve", **cones._arguments(self.layout.cones), **options.arguments()))
 
     def _start(self, start: dict[str, Any]) -> Point | None:
         lengths = {"x": self.c.size, "y": self.linear.b.size, "s": self.layout.size, "z": self.layout.size}

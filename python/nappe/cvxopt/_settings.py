@@ -49,8 +49,9 @@ class Settings:
         tolerance = _MARGIN * min(self.feastol, self.gaptol, 1)
         far_apart = max(self.feastol / self.gaptol, self.gaptol / self.feastol) >= _FAR_APART
         callback = self._proceeds if far_apart else None
+        given = {"max_iterations": self.maxiters, "verbose": self.verbose}
         for _ in range(_MOST_ATTEMPTS):
-            options = Options(tol=tolerance, max_iterations=self.maxiters, verbose=self.verbose, callback=callback)
+            options = Options.of(given | {"tol": tolerance, "callback": callback})
             outcome, solution = attempt(options)
             status, shortfall = self._judge(outcome, solution)
             if shortfall <= 1:

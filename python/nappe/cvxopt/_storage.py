@@ -68,6 +68,11 @@ class Layout:
             *map(cones.PSD, self.orders),
         ]
         self.size = self.linear + sum(self.dims)
+        self.packed_size = self.size + sum(order * (order + 1) // 2 for order in self.orders)
+        if self.orders:
+            self._add_matrices()
+
+    def _add_matrices(self) -> None:
         lower, upper = [np.arange(self.size)], [np.arange(self.size)]
         for order in self.orders:
             column, row = _triangle(order)

@@ -50,6 +50,11 @@ func (r *ratios) note(at Place, residual, given, own, unit float64) {
 	}
 }
 
+// mayRise is a quick test that is true wherever note would change anything.
+func (r *ratios) mayRise(residual, given, own float64) bool {
+	return residual > r.own*own || residual > r.required*given || residual > r.given*given
+}
+
 // verdict returns the error that decides the status, and the one that a solve aims at. Both are multiples of slack.
 func (r ratios) verdict(f *problem.Form, slack float64) (status, goal float64) {
 	given, own, required := f.Max(r.given), f.Max(r.own), f.Max(r.required)
@@ -71,8 +76,12 @@ type residualTest struct {
 // entry takes in a residual that is a sum of terms of the given size, in a row of the given unit.
 func (t *residualTest) entry(at Place, residual, size, unit float64) {
 	residual, floor := math.Abs(residual), t.level*unit
-	t.global.note(at, residual, t.largest+termShare*size, t.ownLargest*unit+termShare*size, floor)
-	t.local.note(at, residual, 1+size, floor+size, floor)
+	if given, own := t.largest+termShare*size, t.ownLargest*unit+termShare*size; t.global.mayRise(residual, given, own) {
+		t.global.note(at, residual, given, own, floor)
+	}
+	if t.local.mayRise(residual, 1+size, floor+size) {
+		t.local.note(at, residual, 1+size, floor+size, floor)
+	}
 }
 
 func (c *Checker) measureSolution(p problem.Point) Measures {

@@ -68,6 +68,9 @@ func semidefinite(e *dense.Engine, m *linalg.Sparse, rounded bool) (curvature, e
 	if err != nil {
 		return curvature{}, err
 	}
+	if isDiagonal(m, root) {
+		return curvature{Sparse: m}, nil
+	}
 	if factor, ok := plainCholesky(e, m, root); ok {
 		return curvature{Sparse: m, root: factor}, nil
 	}
@@ -78,6 +81,17 @@ func semidefinite(e *dense.Engine, m *linalg.Sparse, rounded bool) (curvature, e
 		root = rootWithLeeway(m, root)
 	}
 	return curvature{Sparse: m}, checkConvex(e, m, root)
+}
+
+// isDiagonal reports whether the entries of m, none of which is zero, are all on its diagonal.
+func isDiagonal(m *linalg.Sparse, root []float64) bool {
+	onDiagonal := 0
+	for _, v := range root {
+		if v > 0 {
+			onDiagonal++
+		}
+	}
+	return onDiagonal == len(m.Value)
 }
 
 // plainCholesky returns the Cholesky factor of m if that has every entry, is exactly symmetric and has one

@@ -34,6 +34,10 @@ type fit struct {
 	edges []edge
 	// tails has the degree of the tied rows of each cone that [problem.Geometry.EachSharedBound] visits.
 	tails []float64
+	// toHubs has the weights of the edges that count, by their nodes: those to the right side, the cost and
+	// the curvature, which are the hubs. diagonal is that of the normal equations.
+	toHubs   [3][]float64
+	diagonal []float64
 	work  [4][]float64
 }
 
@@ -79,10 +83,11 @@ func newFit(d *problem.Data, g *problem.Geometry) *fit {
 		side: int32(nodes - 3), cost: int32(nodes - 2), curvature: int32(nodes - 1),
 		start: make([]int, n+1), bound: make([]int32, nodes),
 	}
-	memory := make([]float64, (3+len(f.work))*nodes)
-	for _, v := range [...]*[]float64{&f.logs, &f.degree, &f.force, &f.work[0], &f.work[1], &f.work[2], &f.work[3]} {
+	memory := make([]float64, (5+len(f.work))*nodes+2*n)
+	for _, v := range [...]*[]float64{&f.logs, &f.degree, &f.force, &f.diagonal, &f.toHubs[0], &f.work[0], &f.work[1], &f.work[2], &f.work[3]} {
 		*v, memory = memory[:nodes:nodes], memory[nodes:]
 	}
+	f.toHubs = [...][]float64{f.toHubs[0][:f.side], memory[:n], memory[n:]}
 	f.addMatrices(d)
 	f.addVectors(d)
 	return f
@@ -228,14 +233,8 @@ const (
 // slow drift along long chains of rows, which changes no entry by much, and on which the user's units are as good a guess.
 func (f *fit) solve() {
 	residual, direction, image, inverse := f.work[0], f.work[1], f.work[2], f.work[3]
-	copy(residual, f.force)
-	copy(inverse, f.degree)
-	for _, e := range f.edges {
-		if e.counts {
-			residual[e.from], residual[e.to] = residual[e.from]-e.weight*e.log, residual[e.to]+e.weight*e.log
-			inverse[e.from], inverse[e.to] = inverse[e.from]+e.weight, inverse[e.to]+e.weight
-		}
-	}
+	f.weighEdges(residual)
+	copy(inverse, f.diagonal)
 	f.geometry.Gather(f.coneRows(residual))
 	f.invertDegrees(inverse)
 	f.laplacian(image, f.logs)
@@ -253,6 +252,25 @@ func (f *fit) solve() {
 		kernel.Axpy(step, direction, f.logs)
 		kernel.Axpy(-step, image, residual)
 		last = size
+	}
+}
+
+// weighEdges sets toHubs and the diagonal from the edges that count, and dst to the right side of the normal equations.
+func (f *fit) weighEdges(dst []float64) {
+	copy(dst, f.force)
+	copy(f.diagonal, f.degree)
+	for _, weights := range f.toHubs {
+		clear(weights)
+	}
+	for k := range f.edges {
+		if e := &f.edges[k]; e.counts {
+			dst[e.from], dst[e.to] = dst[e.from]-e.weight*e.log, dst[e.to]+e.weight*e.log
+			f.toHubs[max(e.from, e.to)-f.side][min(e.from, e.to)] += e.weight
+		}
+	}
+	for k, weights := range f.toHubs {
+		kernel.Axpy(1, weights, f.diagonal)
+		f.diagonal[int(f.side)+k] = sum(weights)
 	}
 }
 
@@ -301,13 +319,12 @@ func (f *fit) precondition(dst, residual, inverse []float64) {
 // laplacian sets the tied rows of v, and multiplies it by the matrix of the normal equations.
 func (f *fit) laplacian(dst, v []float64) {
 	f.geometry.Expand(f.coneRows(v))
-	kernel.Mul(dst, f.degree, v)
+	kernel.Mul(dst, f.diagonal, v)
 	f.subtractNeighbours(dst, v)
-	for k := range f.edges {
-		if e := &f.edges[k]; e.counts {
-			difference := e.weight * (v[e.from] - v[e.to])
-			dst[e.from] += difference
-			dst[e.to] -= difference
+	for k, weights := range f.toHubs {
+		if hub := int(f.side) + k; f.diagonal[hub] > 0 {
+			kernel.Axpy(-v[hub], weights, dst)
+			dst[hub] -= kernel.Dot(weights, v)
 		}
 	}
 	f.geometry.Gather(f.coneRows(dst))

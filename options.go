@@ -61,8 +61,9 @@ type Method string
 
 // The methods. The last three are the interior-point method with that Newton solver.
 const (
-	// Automatic chooses by estimated cost. It tries Splitting first where that
-	// looks far cheaper, and hands over to InteriorPoint if it is slow.
+	// Automatic chooses by estimated cost. It first tries Splitting, or on a small,
+	// strictly convex QP a dual active-set method, where that looks cheaper, and
+	// hands over to InteriorPoint if it is slow.
 	Automatic Method = ""
 	// InteriorPoint is the interior-point method alone, with the Newton solver
 	// of the least estimated cost.

@@ -67,7 +67,7 @@ type Result struct {
 	Status Status
 	Point
 	Progress
-	// NewtonSolver names the Newton solver that was used.
+	// NewtonSolver names the Newton solver that was used, or the method if that needs none.
 	NewtonSolver string
 	// Reason says in a sentence why the solve stopped short, and names the worst
 	// row or variable. It is empty if the status is Optimal or a certificate's,

@@ -1,7 +1,8 @@
 // Package driver runs one solve. It reads the problem, and then makes the
 // attempts that strategy.go lists until one of them earns a status. An attempt
 // rewrites the problem, chooses a Newton solver and runs a method; each
-// promising iterate is restored to the user's problem and checked there.
+// promising iterate is restored to the user's problem and checked there. Before the
+// attempts, a small QP may be solved as it stands by the method in dualactive.go.
 //
 // A claim is a point of the user's problem that says what it is: a solution, or
 // a certificate of one of the two kinds of infeasibility.

@@ -56,8 +56,9 @@ func (f *fit) residual(e *edge) float64 { return e.log + f.logs[e.from] - f.logs
 // Log2 returns log₂|v| to within 0.09.
 func Log2(v float64) float64 { return kernel.RoughLog2(v) }
 
-// exp2 returns 2ˣ to four digits, which a unit does not even need, with x held within ±widestLog. It is exact at whole numbers.
-func exp2(x float64) float64 {
+// roughExp2 returns 2ˣ to four digits, which is enough for a unit that is tied to no other,
+// with x held within ±widestLog. It is exact at whole numbers.
+func roughExp2(x float64) float64 {
 	// The conversion rounds toward zero, so it is given a positive number.
 	const bias, fractionBits = 1023, 52
 	x = max(-widestLog, min(widestLog, x))

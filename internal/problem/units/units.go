@@ -114,7 +114,18 @@ func (f *fit) evenCones() {
 func (f *fit) units() *Units {
 	all := make([]float64, f.side)
 	for i, log := range f.logs[:f.side] {
-		all[i] = exp2(log - f.logs[f.side])
+		all[i] = roughExp2(log - f.logs[f.side])
+	}
+	// A cone stays itself only if the ties among its units hold to rounding. Its rows mostly share a unit.
+	last, power := math.NaN(), 0.0
+	for k := range f.geometry.Blocks {
+		b := &f.geometry.Blocks[k]
+		for i := f.firstConeRow + b.From; i < f.firstConeRow+b.To && !b.IsOrthant(); i++ {
+			if log := f.logs[i]; log != last {
+				last, power = log, math.Exp2(max(-widestLog, min(widestLog, log-f.logs[f.side])))
+			}
+			all[i] = power
+		}
 	}
 	return &Units{Side: 1, Variables: all[:f.firstRow:f.firstRow], Equalities: all[f.firstRow:f.firstConeRow:f.firstConeRow], ConeRows: all[f.firstConeRow:]}
 }

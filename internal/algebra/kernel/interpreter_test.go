@@ -127,10 +127,14 @@ func words[T any](x []T) []uint64 {
 }
 
 func (p *program) run(b *Block) {
-	m := &machine{general: map[string]int{"SP": regionStack << 32, "FP": regionArguments << 32, "SB": regionConstants << 32}}
 	block := append([]uint64(nil), words([]Block{*b})...)
 	block[unsafe.Offsetof(b.A)/8], block[unsafe.Offsetof(b.B)/8], block[unsafe.Offsetof(b.C)/8] = regionA<<32, regionB<<32, regionC<<32
-	m.memory = [regions][]uint64{nil, words(b.A), words(b.B), words(b.C), block, make([]uint64, p.frame/8), {regionBlock << 32}, p.constants}
+	p.execute([regions][]uint64{nil, words(b.A), words(b.B), words(b.C), block, regionArguments: {regionBlock << 32}})
+}
+
+func (p *program) execute(memory [regions][]uint64) {
+	m := &machine{general: map[string]int{"SP": regionStack << 32, "FP": regionArguments << 32, "SB": regionConstants << 32}, memory: memory}
+	m.memory[regionStack], m.memory[regionConstants] = make([]uint64, p.frame/8), p.constants
 	for i := range m.vectors {
 		m.setLanes(argument{number: i, lanes: 8}, func(int) uint64 { return math.MaxUint64 })
 	}
@@ -253,6 +257,8 @@ func (m *machine) setLanes(to argument, lane func(int) uint64) {
 func (m *machine) vectorStep(name string, args []argument) {
 	switch name {
 	case "VZEROUPPER":
+	case "VBROADCASTSS", "VFMADD231PS", "VCVTPS2PD":
+		m.singleStep(name, args)
 	case "VSTMXCSR":
 		*m.cell(args[0], 0, true) = m.control
 	case "VLDMXCSR":
@@ -320,6 +326,8 @@ func arithmetic(name string, first, second, old uint64) uint64 {
 	switch name {
 	case "VMULPD":
 		return math.Float64bits(x * y)
+	case "VSUBPD":
+		return math.Float64bits(x - y)
 	case "VFMADD231PD":
 		return math.Float64bits(math.FMA(x, y, z))
 	case "VFNMADD231PD":

@@ -35,16 +35,19 @@ const (
 
 // files maps each generated file to the function that produces it.
 var files = map[string]func() ([]byte, error){
-	"strip_avx2_amd64.s":   withAvo(avx2.strip),
-	"strip_avx512_amd64.s": withAvo(avx512.strip),
-	"vector_amd64.s":       withAvo(vectorKernels),
-	"matvec_amd64.s":       withAvo(matvecKernels),
-	"pack_amd64.s":         withAvo(packKernels),
-	"lanes_amd64.s":        withAvo(laneKernels),
-	"sizes_amd64.s":        withAvo(sizeKernels),
-	"strip_arm64.s":        withNEON((*arm).strip),
-	"vector_arm64.s":       withNEON((*arm).vectorKernels),
-	"matrix_arm64.s":       withNEON((*arm).matrixKernels),
+	"sizes_amd64.s":         withAvo(sizeKernels),
+	"strip_avx2_amd64.s":    withAvo(avx2.strip),
+	"strip_avx512_amd64.s":  withAvo(avx512.strip),
+	"vector_amd64.s":        withAvo(vectorKernels),
+	"matvec_amd64.s":        withAvo(matvecKernels),
+	"pack_amd64.s":          withAvo(packKernels),
+	"lanes_amd64.s":         withAvo(laneKernels),
+	"sparse_amd64.s":        withAvo(sparseKernels),
+	"single_avx2_amd64.s":   withAvo(avx2.singleTile),
+	"single_avx512_amd64.s": withAvo(avx512.singleTile),
+	"strip_arm64.s":         withNEON((*arm).strip),
+	"vector_arm64.s":        withNEON((*arm).vectorKernels),
+	"matrix_arm64.s":        withNEON((*arm).matrixKernels),
 }
 
 func main() {

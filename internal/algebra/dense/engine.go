@@ -21,6 +21,7 @@ type Engine struct {
 	triangle, columns  buffer // compact copies for a triangular solve or product
 	swapped, inversion buffer // results on their way to c or u
 	partial            buffer // sums that other threads make for the caller
+	single             singlePanels
 }
 
 // NewEngine returns an engine that uses at most the given number of threads.

@@ -50,6 +50,7 @@ type factorization struct {
 	guard       Guard
 	replacement float64 // of a Cholesky pivot
 	strict      bool    // stop at a bad pivot
+	rough       bool    // update in single precision
 	replaced    int
 	// whole is the matrix of an LDL' factorisation, and mixed is set if its pivots have both signs.
 	whole Mat
@@ -94,31 +95,56 @@ func (f *factorization) pivot(i int, value float64) (diagonal, divisor float64) 
 
 // factor eliminates the rows of a trapezoid whose first pivot has the given number.
 func (e *Engine) factor(f *factorization, a Mat, first int) {
+	panel := factorPanel
+	if f.rough {
+		panel = min(panel, roundUp(max(factorLeaf-tileUnit, a.Rows/panelsPerOrder), tileUnit))
+	}
 	for a.Rows > factorLeaf || a.Rows*(a.Cols-a.Rows) > blockEntries {
 		k := a.Rows
 		if k > factorLeaf {
-			k = min(halve(k), factorPanel)
+			k = min(halve(k), panel)
 		}
 		square, corner, rest := a.quarters(k)
 		e.factor(f, square, first)
 		if f.failed() || e.Err() != nil {
 			return
 		}
-		e.Trsm(Left, Transposed, 1, square, corner)
-		update := product{upper: true}
-		if f.d != nil {
-			update.weights = f.d[first : first+k]
-			for i, d := range update.weights {
-				kernel.Scale(1/d, corner.Row(i))
-			}
+		if !corner.isZero() {
+			e.eliminate(f, square, corner, rest, first)
 		}
-		update.define(Transposed, NoTrans, -1, &corner, &corner, 1, &rest)
-		e.multiply(&update)
 		a, first = rest, first+k
 	}
 	if a.Rows > 0 {
 		e.factorStrips(f, &a, first)
 	}
+}
+
+// eliminate turns the corner beside a factored square into rows of U, and takes their terms from the rest.
+func (e *Engine) eliminate(f *factorization, square, corner, rest Mat, first int) {
+	e.Trsm(Left, Transposed, 1, square, corner)
+	update := product{upper: true}
+	if f.d != nil {
+		update.weights = f.d[first : first+square.Rows]
+		for i, d := range update.weights {
+			kernel.Scale(1/d, corner.Row(i))
+		}
+	}
+	if f.rough && rest.Rows >= leastSingleRest {
+		e.subtractSingle(rest, corner, update.weights)
+		return
+	}
+	update.define(Transposed, NoTrans, -1, &corner, &corner, 1, &rest)
+	e.multiply(&update)
+}
+
+// isZero reports whether every entry is zero, as it often is off the diagonal of a first Schur complement.
+func (m Mat) isZero() bool {
+	for i := range m.Rows {
+		if kernel.MaxAbs(m.Row(i)) != 0 {
+			return false
+		}
+	}
+	return true
 }
 
 // factorStrips is left-looking. For each strip it updates and factors the diagonal block, then updates

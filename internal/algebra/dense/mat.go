@@ -41,6 +41,14 @@ const (
 // NewMat returns a matrix of zeros.
 func NewMat(rows, cols int) Mat { return MatOf(rows, cols, make([]float64, rows*cols)) }
 
+// NewSpread is NewMat with rows an odd number of cache lines apart, so that a column is spread over the sets of the cache.
+func NewSpread(rows, cols int) Mat {
+	if cols < transposeTile*lineEntries {
+		return NewMat(rows, cols)
+	}
+	return new(buffer).mat(rows, cols)
+}
+
 // MatOf returns a matrix on the first rows·cols entries of data.
 func MatOf(rows, cols int, data []float64) Mat { return Mat{rows, cols, data[:rows*cols], cols} }
 

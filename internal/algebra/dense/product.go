@@ -30,6 +30,34 @@ func (e *Engine) Syr2k(t Trans, alpha float64, a, b Mat, beta float64, c Mat) {
 	e.GemmUpper(t, !t, alpha, b, a, 1, c)
 }
 
+// SymmetricPart sets the upper triangle of c to that of (a'b + b'a)/2, and overwrites the lower.
+// One whole product has the flops of Syr2k's two halves, with half the packing and no cut tiles.
+func (e *Engine) SymmetricPart(a, b, c Mat) {
+	e.Gemm(Transposed, NoTrans, 0.5, a, b, 0, c)
+	e.AddTranspose(c)
+}
+
+// AddTranspose sets the upper triangle of c to that of c + c'.
+func (e *Engine) AddTranspose(c Mat) {
+	bands := ceilDiv(c.Rows, transposeTile)
+	if e.usefulThreads(float64(c.Rows)*float64(c.Rows)/2, threadEntries) > 1 {
+		e.Parallel(bands, func(worker *Engine, band int) { worker.addTransposeBand(c, band*transposeTile) })
+		return
+	}
+	for band := range bands {
+		e.addTransposeBand(c, band*transposeTile)
+	}
+}
+
+func (e *Engine) addTransposeBand(c Mat, i int) {
+	rows := min(transposeTile, c.Rows-i)
+	band := e.swapped.mat(rows, c.Cols-i)
+	band.TransposeFrom(c.View(i, i, band.Cols, rows))
+	for r := range rows {
+		kernel.Axpy(1, band.Row(r)[r:], c.Row(i + r)[i+r:])
+	}
+}
+
 // operand is a factor of a product. Its lanes are the rows of the left factor or the columns of the
 // right one, and its depth is the index summed over.
 type operand struct {

@@ -57,6 +57,9 @@ func newSchurBlocks(p *Plan) *schurBlocks {
 		p.matrix.SetClique(k, b.H)
 		factor[k], solve[k] = b.Cost(), b.ProductCost()/2
 	}
+	if len(x.blocks) > 0 {
+		p.matrix.AllowRough()
+	}
 	x.scaling, x.solving = dense.NewBatch(p.engine, factor), dense.NewBatch(p.engine, solve)
 	x.work = make([]blockWork, p.engine.Threads())
 	x.scaleOne, x.loadOne, x.unloadOne = x.scaleBlock, x.loadBlock, x.unloadBlock

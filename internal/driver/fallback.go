@@ -39,7 +39,7 @@ func (d *Driver) fallback(a *attempt, data *problem.Data) ipm.Fallback {
 		// The loop's own work on a PSD cone is about a nanosecond for each entry of its cube.
 		iteration += math.Pow(float64(c.Order()), 3)
 	}
-	name, build, cost, bytes := d.accurateSolver(data)
+	name, build, cost, bytes := d.accurateSolver(data, min(slowCost, affordableQR*max(iteration, unnoticedCost)))
 	if cost > affordableQR*max(iteration, unnoticedCost) || bytes > mostQRBytes || data.Factored != nil {
 		if augmented := newton.Augmented(d.engine, data, plan); augmented != nil {
 			return ipm.Fallback{Costly: true, Solver: d.announced("augmented", augmented)}
@@ -56,15 +56,23 @@ func (d *Driver) fallback(a *attempt, data *problem.Data) ipm.Fallback {
 	}
 }
 
-// accurateSolver returns dense QR, or the Schur complement in double-double arithmetic where QR is slow or costs far more.
-func (d *Driver) accurateSolver(data *problem.Data) (name string, build func() kkt.Solver, cost, bytes float64) {
-	// At the limit of rounding QR takes longer steps, which makes up for this factor in its cost.
-	const qrAdvantage = 15
-	cost, bytes = denseqr.Cost(data)
-	if extendedCost, extendedBytes := extendedschur.Cost(data); qrAdvantage*extendedCost < cost || max(extendedCost, slowCost) < cost || bytes > mostQRBytes {
-		return "double-double", func() kkt.Solver { return extendedschur.New(d.engine, data) }, extendedCost, extendedBytes
+// accurateSolver returns the cheaper of dense QR and the Schur complement in double-double arithmetic.
+// QR stands behind the other, if it costs no more than limit.
+func (d *Driver) accurateSolver(data *problem.Data, limit float64) (name string, build func() kkt.Solver, cost, bytes float64) {
+	// QR has more digits, which makes up for this factor in its cost.
+	const qrAdvantage = 2
+	qrCost, qrBytes := denseqr.Cost(data)
+	qr := func() kkt.Solver { return denseqr.New(d.engine, data) }
+	if cost, bytes = extendedschur.Cost(data); qrAdvantage*cost >= qrCost && qrBytes <= mostQRBytes {
+		return "dense QR", qr, qrCost, qrBytes
 	}
-	return "dense QR", func() kkt.Solver { return denseqr.New(d.engine, data) }, cost, bytes
+	return "double-double", func() kkt.Solver {
+		first := extendedschur.New(d.engine, data)
+		if qrCost > limit || qrBytes > mostQRBytes {
+			return first
+		}
+		return first.Until(d.announced("dense QR", qr))
+	}, cost, bytes
 }
 
 // announced builds a solver when it is first needed, and says so in the log.

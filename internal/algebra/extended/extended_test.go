@@ -45,8 +45,9 @@ func TestArithmeticHasThirtyDigits(t *testing.T) {
 }
 
 func TestLDLInvertsAHilbertMatrix(t *testing.T) {
-	// The condition number is 2e22, and the last entry of the inverse is (2n − 1)·C(2n − 2, n − 1)².
-	const n, want = 16, 31 * 155117520.0 * 155117520.0
+	// The condition number is 2e17 at a unit diagonal, which leaves five of the factor's 22 digits.
+	// The last entry of the inverse is (2n − 1)·C(2n − 2, n − 1)².
+	const n, want = 13, 25 * 2704156.0 * 2704156.0
 	f, v := NewLDL(n), make([]float64, n)
 	for i := range n {
 		for j := i; j < n; j++ {
@@ -56,13 +57,13 @@ func TestLDLInvertsAHilbertMatrix(t *testing.T) {
 	if v[n-1] = 1; !f.Factor(dense.NewEngine(1), n) {
 		t.Fatal("the factorisation failed")
 	}
-	if f.Solve(v); math.Abs(v[n-1]/want-1) > 1e-7 {
+	if f.Solve(v); math.Abs(v[n-1]/want-1) > 1e-4 {
 		t.Errorf("got %g, want %g", v[n-1], want)
 	}
 }
 
 func TestLDLOfASparseQuasiDefiniteMatrixOnThreads(t *testing.T) {
-	const n, positive = stripColumns + 45, 200
+	const n, positive = 2*panelRows + 45, 200
 	rng, f, v := rand.New(rand.NewPCG(3, 4)), NewLDL(n), make([]float64, n)
 	// The entries are integers, so that the right side of the solution xᵢ = i is exact.
 	for i := range n {
@@ -81,8 +82,34 @@ func TestLDLOfASparseQuasiDefiniteMatrixOnThreads(t *testing.T) {
 	}
 	x := f.Solve(v)
 	for i := range n {
-		if d := distance(x.At(i), big.NewFloat(float64(i))); d > 1e-25 {
+		if d := distance(x.At(i), big.NewFloat(float64(i))); d > 1e-21*n {
 			t.Fatalf("entry %d is off by %g", i, d)
 		}
+	}
+}
+
+func TestProductHasTwentyTwoDigits(t *testing.T) {
+	const depth, n = 70, tileRows + 9
+	rng, a := rand.New(rand.NewPCG(5, 6)), dense.NewMat(depth, n)
+	// The columns have norms of about 2 to the power of their numbers.
+	for at := range a.Data {
+		a.Data[at] = math.Ldexp(rng.NormFloat64()/math.Sqrt(depth), at%n)
+	}
+	var operand Operand
+	operand.Set(a)
+	visited := 0
+	new(Multiplier).Upper(dense.NewEngine(1), &operand, &operand, func(i, first int, entries Vector) {
+		for k := range entries.High {
+			var want Number
+			for p := range depth {
+				want = want.Add(Of(a.At(p, i)).Mul(Of(a.At(p, first+k))))
+			}
+			if visited++; distance(entries.At(k), exact(want)) > math.Ldexp(1e-22, i+first+k) {
+				t.Fatalf("entry (%d, %d) is %v, want %v", i, first+k, entries.At(k), want)
+			}
+		}
+	})
+	if visited != n*(n+1)/2 {
+		t.Errorf("%d entries were computed", visited)
 	}
 }

@@ -8,7 +8,12 @@ import (
 )
 
 // Work is the scratch of a congruence. Its zero value is ready.
-type Work struct{ half, product, mirror dense.Buffer }
+type Work struct {
+	half, product, mirror dense.Buffer
+	sparse                kernel.SparseRows
+	last                  []int32
+	mirrored              []mirroredEntry
+}
 
 // Congruence sets dst to the vector of R'UR, or of RUR' if transposed, for the
 // matrix U of src. The two may be the same slice. With U = T + T' for a
@@ -26,7 +31,7 @@ func (w *Work) Congruence(e *dense.Engine, t dense.Trans, dst []float64, r dense
 		if t == dense.Transposed {
 			r = w.transpose(r)
 		}
-		sparseProduct(product, src, r)
+		w.sparseProduct(e, product, src, r)
 		e.GemmUpper(dense.Transposed, dense.NoTrans, 1, r, product, 0, half)
 		Pack(dst, half)
 		return
@@ -38,7 +43,8 @@ func (w *Work) Congruence(e *dense.Engine, t dense.Trans, dst []float64, r dense
 		side = dense.Right
 	}
 	e.Trmm(side, dense.NoTrans, 1, half, product)
-	e.Syr2k(!t, 1, r, product, 0, half)
+	e.Gemm(!t, t, 1, r, product, 0, half)
+	e.AddTranspose(half)
 	Pack(dst, half)
 }
 
@@ -55,18 +61,18 @@ func (w *Work) transpose(r dense.Mat) dense.Mat {
 func (w *Work) Symmetrized(e *dense.Engine, dst []float64, b, c dense.Mat, src []float64) {
 	square, product := w.half.Mat(b.Rows, b.Rows), w.product.Mat(b.Rows, b.Rows)
 	if isSparse(src) {
-		sparseProduct(product, src, c)
+		w.sparseProduct(e, product, src, c)
 	} else {
 		Unpack(square, src)
 		e.Gemm(dense.NoTrans, dense.NoTrans, 1, square, c, 0, product)
 	}
-	e.Syr2k(dense.Transposed, 0.5, b, product, 0, square)
+	e.SymmetricPart(b, product, square)
 	Pack(dst, square)
 }
 
-// isSparse reports whether a vector operation for each entry beats a matrix product, which is some five times as fast for each flop.
+// isSparse reports whether a sparse product beats a dense one, which is some four times as fast for each flop.
 func isSparse(v []float64) bool {
-	const sparseShare = 8
+	const sparseShare = 5
 	room := len(v) / sparseShare
 	for _, x := range v {
 		if x != 0 {
@@ -79,18 +85,30 @@ func isSparse(v []float64) bool {
 }
 
 // sparseProduct sets dst = U·m for the matrix U of v.
-func sparseProduct(dst dense.Mat, v []float64, m dense.Mat) {
-	dst.Zero()
+func (w *Work) sparseProduct(e *dense.Engine, dst dense.Mat, v []float64, m dense.Mat) {
+	// The entries left of the diagonal are kept for their rows in lists, through previous.
+	w.last = append(w.last[:0], make([]int32, m.Rows)...)
+	w.mirrored = append(w.mirrored[:0], mirroredEntry{})
+	w.sparse.Reset(m.Rows, 0)
 	for i := range m.Rows {
-		if v[0] != 0 {
-			kernel.Axpy(v[0], m.Row(i), dst.Row(i))
+		for at := w.last[i]; at > 0; at = w.mirrored[at].previous {
+			w.sparse.Append(int(w.mirrored[at].column), w.mirrored[at].value)
 		}
+		w.sparse.Append(i, v[0])
 		for k, x := range v[1 : m.Rows-i] {
 			if j := i + 1 + k; x != 0 {
-				kernel.Axpy(x/math.Sqrt2, m.Row(j), dst.Row(i))
-				kernel.Axpy(x/math.Sqrt2, m.Row(i), dst.Row(j))
+				w.sparse.Append(j, x/math.Sqrt2)
+				w.mirrored = append(w.mirrored, mirroredEntry{int32(i), w.last[j], x / math.Sqrt2})
+				w.last[j] = int32(len(w.mirrored) - 1)
 			}
 		}
+		w.sparse.EndRow()
 		v = v[m.Rows-i:]
 	}
+	e.SparseProduct(dst, &w.sparse, m)
+}
+
+type mirroredEntry struct {
+	column, previous int32
+	value            float64
 }

@@ -69,7 +69,7 @@ var remedies = [...]func(*Loop) bool{
 	(*Loop).leaveHKM,
 	(*Loop).retryTrimmed,
 	func(l *Loop) bool {
-		return (!l.safeguards.solvers.Fallback.Costly || l.costlyFallbackPays()) && l.fallBack()
+		return (!l.safeguards.solvers.Fallback.Costly || l.takesCostlyFallback()) && l.fallBack()
 	},
 	(*Loop).raiseRegularization,
 	// A semidefinite program that fails far from the end gains nothing by the costly solver.

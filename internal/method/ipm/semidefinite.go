@@ -22,6 +22,12 @@ func (l *Loop) costlyFallbackPays() bool {
 	return l.rules.limitedByConditioning && (l.NearlyDone || l.safeguards.solvers.Fallback.Quick && l.gapIsSmall())
 }
 
+// takesCostlyFallback reports whether that solver is the next remedy. With only a step or two to go, one
+// try at regularisation comes first: it costs an ordinary iteration, and often ends the solve.
+func (l *Loop) takesCostlyFallback() bool {
+	return l.costlyFallbackPays() && (!l.NearlyDone || l.safeguards.regularization > 1 || !l.newton.isRegularized())
+}
+
 // gapIsSmall reports whether a Schur complement that fails does so by its condition, and not for another reason, such as a ray.
 func (l *Loop) gapIsSmall() bool {
 	const smallGap = 1e-3

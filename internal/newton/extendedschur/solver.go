@@ -5,7 +5,6 @@ package extendedschur
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/nappe-solver/nappe/cone"
@@ -25,7 +24,9 @@ const leastTerm = 1e-14
 type Solver struct {
 	engine *dense.Engine
 	data   *problem.Data
-	// rows is G by rows, and blocks has an element for each cone.
+	// places has each variable's place in the matrix.
+	places []int
+	// rows is G by rows, with those places for columns, and blocks has an element for each cone.
 	rows         *linalg.Sparse
 	blocks       []block
 	factor       *extended.LDL
@@ -47,8 +48,13 @@ type block struct {
 func New(e *dense.Engine, d *problem.Data) *Solver {
 	order := len(d.C) + len(d.B)
 	s := &Solver{
-		engine: e, data: d, rows: d.G.Transpose(), factor: extended.NewLDL(order),
+		engine: e, data: d, factor: extended.NewLDL(order),
 		unknowns: make([]float64, order), perRow: make([]float64, len(d.H)),
+	}
+	sequence := eliminationOrder(d)
+	s.rows, s.places = problem.Columns(d.G, sequence).Transpose(), make([]int, len(sequence))
+	for place, j := range sequence {
+		s.places[j] = place
 	}
 	first := 0
 	for _, c := range d.Cones {
@@ -106,15 +112,15 @@ func (s *Solver) Factor(_ context.Context, w cone.Scaling) error {
 // addFixedTerms adds P, A and the regularisation.
 func (s *Solver) addFixedTerms() {
 	d, n := s.data, len(s.data.C)
-	for j := range n {
-		s.factor.AddUpper(j, j, extended.Of(leastTerm*s.primal))
+	for j, place := range s.places {
+		s.factor.AddUpper(place, place, extended.Of(leastTerm*s.primal))
 		rows, values := d.P.Column(j)
 		for k := 0; k < len(rows) && rows[k] <= j; k++ {
-			s.factor.AddUpper(rows[k], j, extended.Of(values[k]))
+			s.factor.AddUpper(s.places[rows[k]], place, extended.Of(values[k]))
 		}
 		rows, values = d.A.Column(j)
 		for k, i := range rows {
-			s.factor.AddUpper(j, n+i, extended.Of(values[k]))
+			s.factor.AddUpper(place, n+i, extended.Of(values[k]))
 		}
 	}
 	for i := range d.B {
@@ -135,13 +141,18 @@ func (s *Solver) addOrthant(first int, diagonal []float64) {
 
 // Solve implements kkt.Solver.
 func (s *Solver) Solve(v kkt.Vector) error {
-	g, x := s.data.G, s.unknowns[:len(v.X)]
+	x := s.unknowns[:len(v.X)]
 	s.scaling.Apply(cone.Inverse, s.perRow, v.Z)
-	g.ApplyAdjoint(x, s.perRow)
-	kernel.Axpy(1, v.X, x)
+	s.rows.Apply(x, s.perRow)
+	for j, place := range s.places {
+		x[place] += v.X[j]
+	}
 	copy(s.unknowns[len(x):], v.Y)
 	solution := s.factor.Solve(s.unknowns)
-	copy(v.Y, s.unknowns[copy(v.X, x):])
+	for j, place := range s.places {
+		v.X[j] = x[place]
+	}
+	copy(v.Y, s.unknowns[len(x):])
 	for k, b := range s.blocks {
 		if image := s.perRow[b.first:][:s.data.Cones[k].Dim()]; b.matrices != nil {
 			b.matrices.ApplyExtended(s.engine, &s.work, image, solution, b.variables)
@@ -163,48 +174,4 @@ func (s *Solver) applyOrthant(dst []float64, first int, diagonal []float64, x ex
 		}
 		dst[i] = sum.High
 	}
-}
-
-// Cost estimates the nanoseconds of an iteration, and the memory. Both are infinite
-// unless d has a PSD cone, and no other cones but orthants.
-func Cost(d *problem.Data) (nanoseconds, bytes float64) {
-	isMatrix := func(c cone.Cone) bool { return c.Order() > 0 }
-	isOther := func(c cone.Cone) bool { return c.Kind() != cone.KindPSD && c.Kind() != cone.KindNonnegative }
-	if d.Factored != nil || !slices.ContainsFunc(d.Cones, isMatrix) || slices.ContainsFunc(d.Cones, isOther) {
-		return math.Inf(1), math.Inf(1)
-	}
-	n, widest := float64(len(d.C)+len(d.B)), 0.0
-	// An iteration has about this many solves, refinement included.
-	const solves = 6
-	nanoseconds = extended.VectorTime*n*n*n/6 + solves*extended.ScalarTime*n*n/2
-	for k, c := range count(d) {
-		if order := float64(d.Cones[k].Order()); order > 0 {
-			assembly, product := schur.ExtendedCost(order, c.variables, c.entries, c.lines)
-			nanoseconds, widest = nanoseconds+assembly+solves*product, max(widest, order)
-		} else {
-			nanoseconds += extended.ScalarTime * c.entries * min(c.variables, c.entries/max(1, float64(d.Cones[k].Dim())))
-		}
-	}
-	return nanoseconds, 16 * (n*n + 3*widest*widest)
-}
-
-// counts are those of a cone's part of G. A matrix has about as many lines as entries, and at most its order.
-type counts struct{ variables, entries, lines float64 }
-
-func count(d *problem.Data) []counts {
-	all, ends := make([]counts, len(d.Cones)), make([]int, len(d.Cones))
-	for k, end := 0, 0; k < len(ends); k++ {
-		end += d.Cones[k].Dim()
-		ends[k] = end
-	}
-	for j := range d.C {
-		for rows, _ := d.G.Column(j); len(rows) > 0; {
-			k, _ := slices.BinarySearch(ends, rows[0]+1)
-			entries, _ := slices.BinarySearch(rows, ends[k])
-			c := &all[k]
-			c.variables, c.entries, c.lines = c.variables+1, c.entries+float64(entries), c.lines+float64(min(entries, d.Cones[k].Order()))
-			rows = rows[entries:]
-		}
-	}
-	return all
 }

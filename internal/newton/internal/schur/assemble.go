@@ -7,10 +7,10 @@ import (
 )
 
 // Work is one thread's scratch. Its zero value is ready.
-type Work struct{ a, b, row dense.Buffer }
+type Work struct{ a, b, row, values dense.Buffer }
 
 const (
-	// chunks is the number of tasks. The matrices are dealt out to them in turn, so
+	// chunks is the number of tasks. The batches are dealt out to them in turn, so
 	// that each gets both long and short rows of H.
 	chunks = 16
 	// threadedCost is the nanoseconds from which the assembly repays threads.
@@ -92,69 +92,82 @@ func (b *Block) assembleChunk(e *dense.Engine, chunk int) {
 }
 
 func (b *Block) assembleEvery(e *dense.Engine, w *Work, first, stride int) {
-	// In an assembly of more nanoseconds than this, cancellation is checked between
-	// matrices.
+	// In an assembly of more nanoseconds than this, cancellation is checked between batches.
 	const watchedCost = 1e7
 	later, pack := b.whole, svec.Pack
 	if b.isComplex {
 		later, pack = b.half, packUpperHalf
 	}
-	for k := first; k < len(b.matrices) && (b.cost < watchedCost || e.Err() == nil); k += stride {
-		m := &b.matrices[k]
+	for k := first; k < len(b.batches) && (b.cost < watchedCost || e.Err() == nil); k += stride {
+		batch := &b.batches[k]
 		if b.scaleAll {
-			pack(b.scaled.Row(m.number), b.congruence(e, w, m, b.left, b.right))
+			for _, m := range b.matrices[batch.from:batch.to] {
+				pack(b.scaled.Row(m.number), b.congruence(e, w, &m))
+			}
 			continue
 		}
-		row := w.row.Vector(len(b.matrices))
-		if m.formProduct {
-			later.gather(row, b.congruence(e, w, m, b.left, b.right).Data, k)
+		// values has the entries of each TFT of the batch, side by side.
+		values := w.values.Mat(len(later.pattern), lanes).View(0, 0, later.needed(batch.from), lanes)
+		if batch.formsProducts {
+			b.pickEntries(e, w, values, batch, later)
 		} else {
-			b.sumByEntry(w, row, m, later.from(k))
+			b.computeEntries(w, values, batch, later)
 		}
-		b.store(row, k)
+		products := w.row.Mat(len(b.matrices)-batch.from, lanes)
+		clear(products.Data)
+		later.rows.AddProduct(products.Data, lanes, batch.from, len(b.matrices), w.values, lanes, lanes)
+		b.store(products, batch)
 	}
 }
 
-// store copies to H the products of matrix k with itself and with the later ones. row
-// is indexed by the matrices' numbers.
-func (b *Block) store(row []float64, k int) {
-	i := b.matrices[k].number
-	if b.matrices[k].inOrder && len(b.matrices)-k == len(row)-i {
-		copy(b.H.Row(i)[i:], row[i:])
+// store copies to H the products of a batch with its own matrices and the later ones.
+func (b *Block) store(products dense.Mat, batch *batch) {
+	own, h := b.matrices[batch.from:batch.to], b.H
+	if i := own[0].number; batch.endsH {
+		kernel.Transpose(h.Data[i*h.Stride+i:], h.Stride, products.Data, lanes, products.Rows, len(own))
 		return
 	}
-	for later := k; later < len(b.matrices); later++ {
-		j := b.matrices[later].number
-		b.H.Data[min(i, j)*b.H.Stride+max(i, j)] = row[j]
+	var numbers [lanes]int
+	for k := range own {
+		numbers[k] = own[k].number
+	}
+	for k := range products.Rows {
+		j, row := b.matrices[batch.from+k].number, products.Data[k*lanes:][:lanes]
+		for lane, i := range numbers[:min(len(own), k+1)] {
+			h.Data[min(i, j)*h.Stride+max(i, j)] = row[lane]
+		}
 	}
 }
 
-// combineLine sets dst = Σ weight·x[other] over the first line of entries, and returns the rest.
-func combineLine(dst []float64, x dense.Mat, entries []entry) []entry {
-	first := x.Row(int(entries[0].other))
-	kernel.Combine(dst, entries[0].weight, first, 0, first)
-	k := 1
-	for ; k < len(entries) && entries[k].line == entries[0].line; k++ {
-		kernel.Axpy(entries[k].weight, x.Row(int(entries[k].other)), dst)
+// pickEntries sets values from the whole products.
+func (b *Block) pickEntries(e *dense.Engine, w *Work, values dense.Mat, batch *batch, later *operands) {
+	picked := w.row.Mat(lanes, values.Rows)
+	for k := range lanes {
+		if batch.from+k < batch.to {
+			later.pick(picked.Row(k), b.congruence(e, w, &b.matrices[batch.from+k]).Data, b.extended)
+		} else {
+			clear(picked.Row(k))
+		}
 	}
-	return entries[k:]
+	values.TransposeFrom(picked)
 }
 
-// congruence returns the upper triangle of (X'F̃Y + Y'F̃X)/2, where Y is X except
-// under HKM. Of an embedding it returns the upper half.
-func (b *Block) congruence(e *dense.Engine, w *Work, m *matrix, x, y dense.Mat) dense.Mat {
+// congruence returns the upper triangle of (X'F̃Y + Y'F̃X)/2 for X = left and Y = right.
+// Of an embedding it returns the upper half.
+func (b *Block) congruence(e *dense.Engine, w *Work, m *matrix) dense.Mat {
 	// F̃ is a sum of terms ef' + fe', so the result is U'V + V'U, which is [U; V]'·[V; U].
-	terms, share := m.lines, 1.0
+	x, y, terms, share := b.left, b.right, m.lines, 1.0
 	if b.usesHKM {
 		terms, share = 2*m.lines, 0.5
 	}
 	stack, result := w.a.Mat(3*terms, x.Cols), w.b.Mat(x.Cols, x.Cols)
-	for k := 0; k < terms; x, y = y, x {
-		for rest := b.entries[m.from:m.to]; len(rest) > 0; k++ {
-			copy(stack.Row(k), x.Row(int(rest[0].line)))
-			copy(stack.Row(2*terms+k), stack.Row(k))
-			rest = combineLine(stack.Row(terms+k), y, rest)
+	clear(stack.Data[terms*x.Cols : 2*terms*x.Cols])
+	for k := 0; k < terms; k, x, y = k+m.lines, y, x {
+		for l, line := range b.lineIndices[m.firstLine:][:m.lines] {
+			copy(stack.Row(k+l), x.Row(int(line)))
+			copy(stack.Row(2*terms+k+l), x.Row(int(line)))
 		}
+		b.lines.AddProduct(stack.Data[(terms+k)*x.Cols:], x.Cols, m.firstLine, m.firstLine+m.lines, y.Data, y.Stride, x.Cols)
 	}
 	if u, v := stack.View(0, 0, 2*terms, x.Cols), stack.View(terms, 0, 2*terms, x.Cols); b.isComplex {
 		upperHalfProduct(e, share, u, v, 0, result)
@@ -164,42 +177,42 @@ func (b *Block) congruence(e *dense.Engine, w *Work, m *matrix, x, y dense.Mat) 
 	return result
 }
 
-// sumByEntry sets row to the products of m with itself and the later matrices, without
-// forming TFT. Each line of m adds t·g' + g·t' to TFT, where t is the line's row of T
-// and g is T times the line.
-func (b *Block) sumByEntry(w *Work, row []float64, m *matrix, later []entry) {
-	if m.inOrder {
-		clear(row[m.number:])
-	} else {
-		clear(row)
+// passEntries bounds the vectors of one pass over the places to half of a level-2 cache.
+const passEntries = 32 << 10
+
+// computeEntries sets values without forming any TFT. Each line of F adds t·g' + g·t' to that,
+// where t is the line's row of T and g is T times the line.
+func (b *Block) computeEntries(w *Work, values dense.Mat, batch *batch, later *operands) {
+	n, sums, sides := b.extended, values.Data[:values.Rows*lanes], 1
+	if b.usesHKM {
+		sides = 2
 	}
-	for rest := b.entries[m.from:m.to]; len(rest) > 0; {
-		g, h, line := w.a.Vector(b.extended), w.b.Vector(b.extended), int(rest[0].line)
+	clear(sums)
+	for first, most := 0, max(1, passEntries/(2*lanes*sides*n)); first < batch.lines; first += most {
+		count := min(most, batch.lines-first)
+		vectors, transposed := w.a.Mat(2*lanes*sides*count, n), w.b.Mat(n, 2*lanes*sides*count)
+		clear(vectors.Data)
+		b.setTerms(vectors.Data, batch, first, count, b.left, b.right)
 		if b.usesHKM {
-			combineLine(h, b.left, rest)
-			rest = combineLine(g, b.right, rest)
-			addLineHKM(row, later, b.left.Row(line), g, b.right.Row(line), h)
-			continue
+			b.setTerms(vectors.Data[2*lanes*count*n:], batch, first, count, b.right, b.left)
 		}
-		rest = combineLine(g, b.left, rest)
-		kernel.Scale(2, g)
-		addLine(row, later, b.left.Row(line), g)
+		transposed.TransposeFrom(vectors)
+		later.pairs.AddProducts(sums, transposed.Data, sides*count)
+	}
+	if b.usesHKM {
+		kernel.Scale(0.5, sums)
 	}
 }
 
-func addLine(row []float64, entries []entry, t, g []float64) {
-	t = t[:len(g)]
-	for k := range entries {
-		e := &entries[k]
-		row[e.matrix] += e.weight * (t[e.line]*g[e.other] + t[e.other]*g[e.line])
-	}
-}
-
-func addLineHKM(row []float64, entries []entry, t, g, u, h []float64) {
-	t, u, h = t[:len(g)], u[:len(g)], h[:len(g)]
-	for k := range entries {
-		e := &entries[k]
-		i, j := e.line, e.other
-		row[e.matrix] += e.weight * (t[i]*g[j] + t[j]*g[i] + u[i]*h[j] + u[j]*h[i])
+// setTerms fills zeros with the t from x and the g from y, for some lines of each matrix. A line has a row for each lane of t, and then of g.
+func (b *Block) setTerms(dst []float64, batch *batch, first, count int, x, y dense.Mat) {
+	n := b.extended
+	for lane := range batch.to - batch.from {
+		m := &b.matrices[batch.from+lane]
+		from, to := m.firstLine+min(first, m.lines), m.firstLine+min(first+count, m.lines)
+		for l, line := range b.lineIndices[from:to] {
+			copy(dst[(2*lanes*l+lane)*n:], x.Row(int(line)))
+		}
+		b.lines.AddProduct(dst[(lanes+lane)*n:], 2*lanes*n, from, to, y.Data, y.Stride, n)
 	}
 }

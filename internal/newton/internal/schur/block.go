@@ -27,6 +27,7 @@ import (
 	"slices"
 
 	"github.com/nappe-solver/nappe/internal/algebra/dense"
+	"github.com/nappe-solver/nappe/internal/algebra/kernel"
 	"github.com/nappe-solver/nappe/internal/algebra/rankone"
 	"github.com/nappe-solver/nappe/internal/algebra/svec"
 	"github.com/nappe-solver/nappe/linalg"
@@ -38,7 +39,9 @@ const (
 	denseTime, vectorTime = 0.06, 0.15
 	// pairTime is the contribution of one line to one entry of TFT, and gatherTime an
 	// entry read through an index.
-	pairTime, gatherTime = 1.3, 0.6
+	pairTime, gatherTime = 0.3, 0.6
+	// sparseTime is a multiply-add in the product of a sparse matrix with a dense one.
+	sparseTime = 0.12
 	// callTime is the fixed cost of a small dense routine.
 	callTime = 100
 )
@@ -55,19 +58,31 @@ type entry struct {
 // matrix is one F̃ᵢ. Its entries are Block.entries[from:to], grouped into as few lines
 // as is easy.
 type matrix struct {
-	number, from, to, lines int
-	// formProduct says that all of TFT is formed, rather than its entries one by one.
-	formProduct bool
-	// inOrder says that every later matrix has a higher number.
-	inOrder bool
+	number, from, to, firstLine, lines int
+}
+
+// lanes is the most matrices in a batch.
+const lanes = kernel.PairLanes
+
+// batch is Block.matrices[from:to], which are of like size. Their rows of H are computed
+// together, with a matrix in each lane of the vector instructions.
+type batch struct {
+	// lines is the most that one of them has.
+	from, to, lines int
+	// formsProducts says that all of each TFT is formed, rather than its entries one by one.
+	formsProducts bool
+	// endsH says that these matrices and the later ones are the last of H, in their order.
+	endsH bool
 }
 
 // place is an entry of the upper triangle.
 type place struct{ row, col int32 }
 
+func (p place) offset(order int) int { return int(p.row)*order + int(p.col) }
+
 // Block is the matrices of one PSD cone.
 type Block struct {
-	// H is the upper triangle of the Schur complement, after Assemble.
+	// H has the Schur complement in its upper triangle, after Assemble.
 	H dense.Mat
 
 	// order is that of the cone, and extended that of the F̃ᵢ.
@@ -77,8 +92,15 @@ type Block struct {
 	// matrices are sorted with the fullest first. Hᵢⱼ is computed from TFT of the
 	// earlier of the two, and the entries of the later.
 	matrices []matrix
+	batches  []batch
 	entries  []entry
 	pattern  []place
+	// lines has the entries again, with a row for each line, whose index is in lineIndices.
+	lines       kernel.SparseRows
+	lineIndices []int32
+	// sum is Σ xᵢF̃ᵢ if that is sparse, and sumSlots has the place in the pattern of each of its entries.
+	sum      kernel.SparseRows
+	sumSlots []int32
 	// scaleAll says that H is B·B', where the rows of B are the vectors of the Q'FᵢQ.
 	scaleAll bool
 	cost     float64
@@ -93,8 +115,10 @@ type Block struct {
 	// of Hermitian ones, and otherwise nil. isComplex says that left and right are embeddings too.
 	whole, half *operands
 	isComplex   bool
-	threads     []Work
-	task        func(*dense.Engine, int)
+	// precise is nil until AddExtended.
+	precise *extendedState
+	threads []Work
+	task    func(*dense.Engine, int)
 }
 
 // New analyses the matrices of the given order whose vectors are the columns of f. The
@@ -137,20 +161,50 @@ func newBlock(order int, lists [][]entry, vectors dense.Mat, embeddings bool) *B
 	for k := range b.matrices {
 		b.matrices[k].number, total = k, total+len(lists[k])
 	}
-	// Sizes within a factor of four count as equal, which leaves most rows of H in order.
-	class := func(m matrix) int { return (bits.Len(uint(len(lists[m.number]))) - 1) / 2 }
+	class := func(m matrix) int { return sizeClass(len(lists[m.number])) }
 	slices.SortStableFunc(b.matrices, func(x, y matrix) int { return class(y) - class(x) })
 	b.entries = make([]entry, 0, total)
 	degree := make([]int32, b.extended)
 	for k := range b.matrices {
 		b.addMatrix(&b.matrices[k], lists[b.matrices[k].number], degree)
 	}
-	b.findPattern()
-	if b.whole = newOperands(b.matrices, b.entries); embeddings {
-		b.half = newOperands(b.matrices, upperHalf(order, b.entries))
+	if b.whole = newOperands(b.extended, b.matrices, b.entries); embeddings {
+		b.half = newOperands(order, b.matrices, upperHalf(order, b.entries))
 	}
+	b.pattern = b.whole.pattern
+	b.formBatches()
 	b.chooseFormulas()
 	return b
+}
+
+const classesPerDoubling = 4
+
+// sizeClass grows with a matrix's entries. Wide classes leave most rows of H in order, which
+// matters for small matrices. Narrow ones leave few lanes idle, which matters for large ones.
+func sizeClass(entries int) int {
+	const small = 16
+	if entries < small {
+		return (bits.Len(uint(entries)) - 1) / 2
+	}
+	return int(classesPerDoubling * math.Log2(float64(entries)))
+}
+
+func (b *Block) formBatches() {
+	class := func(k int) int { return sizeClass(b.matrices[k].to - b.matrices[k].from) }
+	inOrder := len(b.matrices)
+	for inOrder > 0 && b.matrices[inOrder-1].number == inOrder-1 {
+		inOrder--
+	}
+	for k := 0; k < len(b.matrices); {
+		next := batch{from: k, endsH: k >= inOrder}
+		// A batch takes in the first of a smaller class, rather than leave lanes idle, if its lines are few.
+		const fewLines = 8
+		for ; k < min(len(b.matrices), next.from+lanes) && (next.lines <= fewLines || class(k) >= class(next.from)-2*classesPerDoubling); k++ {
+			next.lines = max(next.lines, b.matrices[k].lines)
+		}
+		next.to = k
+		b.batches = append(b.batches, next)
+	}
 }
 
 // addMatrix adds a matrix's entries. Entry (i, j) can lie on line i or line j, and
@@ -178,33 +232,22 @@ func (b *Block) addMatrix(m *matrix, list []entry, degree []int32) {
 
 func (e *entry) place() place { return place{min(e.line, e.other), max(e.line, e.other)} }
 
-func (b *Block) findPattern() {
-	// The table holds one more than each slot.
-	table := make([]int32, b.extended*b.extended)
-	for k := range b.entries {
-		at := b.entries[k].place()
-		slot := &table[int(at.row)*b.extended+int(at.col)]
-		if *slot == 0 {
-			b.pattern = append(b.pattern, at)
-			*slot = int32(len(b.pattern))
-		}
-		b.entries[k].slot = *slot - 1
-	}
-}
-
 func (b *Block) chooseFormulas() {
 	p, extended, count := float64(b.order), float64(b.extended), float64(len(b.matrices))
-	b.cost = denseTime * extended * extended * p / 2
+	b.cost = denseTime*extended*extended*p/2 + gatherTime*count*count/2
 	scaling := denseTime * count * count * p * p / 4
-	for k, lowest := len(b.matrices)-1, len(b.matrices); k >= 0; k-- {
-		m := &b.matrices[k]
-		m.inOrder, lowest = m.number < lowest, min(lowest, m.number)
-		rest, lines, entries := float64(len(b.entries)-m.from), float64(m.lines), float64(m.to-m.from)
-		byEntry := pairTime * lines * rest
-		byProduct := callTime + (denseTime*lines+vectorTime)*extended*extended + gatherTime*rest
-		m.formProduct = byProduct < byEntry
-		b.cost += min(byEntry, byProduct) + vectorTime*entries*extended
-		scaling += 2*callTime + (denseTime*lines+2*vectorTime)*p*p + vectorTime*entries*p
+	for k := range b.batches {
+		batch := &b.batches[k]
+		needed, rest := float64(b.whole.needed(batch.from)), float64(len(b.entries)-b.matrices[batch.from].from)
+		byEntry, byProduct := lanes*float64(batch.lines)*(pairTime*needed+4*vectorTime*extended), lanes*vectorTime*needed
+		for _, m := range b.matrices[batch.from:batch.to] {
+			lines, entries := float64(m.lines), float64(m.to-m.from)
+			byProduct += callTime + (denseTime*lines+vectorTime)*extended*extended + gatherTime*needed
+			b.cost += sparseTime * entries * extended
+			scaling += 2*callTime + (denseTime*lines+2*vectorTime)*p*p + sparseTime*entries*p
+		}
+		batch.formsProducts = byProduct < byEntry
+		b.cost += min(byEntry, byProduct) + lanes*sparseTime*rest
 	}
 	b.scaleAll, b.cost = scaling < b.cost, min(scaling, b.cost)
 	if b.half != nil {
@@ -223,7 +266,7 @@ func (b *Block) SupportsHKM() bool { return !b.scaleAll }
 func (b *Block) ProductCost() float64 {
 	p, extended := float64(b.order), float64(b.extended)
 	return 6*callTime + denseTime*extended*p*p + 2*gatherTime*float64(len(b.entries)) +
-		min(4*vectorTime*float64(len(b.pattern))*p, 2*denseTime*extended*extended*p)
+		min(2*(sparseTime+vectorTime)*float64(len(b.pattern))*p, 2*denseTime*extended*extended*p)
 }
 
 // Bytes estimates the memory that Allocate takes.
@@ -238,7 +281,7 @@ func (b *Block) Bytes() float64 {
 // Allocate makes the block ready for the numerical routines.
 func (b *Block) Allocate() {
 	count := len(b.matrices)
-	b.H, b.q, b.task = dense.NewMat(count, count), dense.NewMat(b.extended, b.order), b.assembleChunk
+	b.H, b.q, b.task = dense.NewSpread(count, count), dense.NewMat(b.extended, b.order), b.assembleChunk
 	if b.half != nil {
 		b.rightMemory = dense.NewMat(b.order, b.order)
 	}
@@ -247,9 +290,25 @@ func (b *Block) Allocate() {
 	}
 	if b.scaleAll {
 		b.scaled = dense.NewMat(count, svec.Len(b.order))
-	} else if slices.ContainsFunc(b.matrices, func(m matrix) bool { return m.formProduct }) {
-		if b.whole.prepareGather(b.extended); b.half != nil {
-			b.half.prepareGather(b.extended)
+	} else if b.whole.prepare(); b.half != nil {
+		b.half.prepare()
+	}
+	b.listLines()
+	b.prepareSum()
+}
+
+func (b *Block) listLines() {
+	total := 0
+	for k := range b.matrices {
+		b.matrices[k].firstLine, total = total, total+b.matrices[k].lines
+	}
+	b.lines.Reset(total, len(b.entries))
+	b.lineIndices = make([]int32, 0, total)
+	for k, e := range b.entries {
+		b.lines.Append(int(e.other), e.weight)
+		if k+1 == len(b.entries) || b.entries[k+1].line != e.line || b.entries[k+1].matrix != e.matrix {
+			b.lines.EndRow()
+			b.lineIndices = append(b.lineIndices, e.line)
 		}
 	}
 }

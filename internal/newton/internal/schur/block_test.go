@@ -31,7 +31,7 @@ func withEntries(rng *rand.Rand, entries int) []float64 {
 }
 
 func formsProduct(b *Block) bool {
-	return !b.scaleAll && slices.ContainsFunc(b.matrices, func(m matrix) bool { return m.formProduct })
+	return !b.scaleAll && slices.ContainsFunc(b.batches, func(b batch) bool { return b.formsProducts })
 }
 
 // kinds has, for each formula, matrices that call for it.

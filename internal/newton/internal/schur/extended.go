@@ -13,19 +13,20 @@ func ExtendedCost(order, matrices, entries, lines float64) (assembly, product fl
 	byProduct := extended.VectorTime*lines*order*order + extended.ScalarTime*matrices*entries/2
 	// A short vector operation costs as much as one with this many more entries.
 	const call = 20
-	triangle := order * order * (order/2 + call)
-	assembly = extended.VectorTime*(triangle+entries*(order+call)) + min(byEntry, byProduct)
-	return assembly, extended.VectorTime*(triangle+min(2*entries, order*order)*(order+call)) + extended.ScalarTime*entries
+	triangle := order * order * (extended.ProductTime*order/2 + extended.ScalarTime)
+	assembly = triangle + extended.VectorTime*entries*(order+call) + min(byEntry, byProduct)
+	return assembly, triangle + extended.VectorTime*min(2*entries, order*order)*(order+call) + extended.ScalarTime*entries
 }
 
 // AddExtended computes H in double-double arithmetic from Q', and adds it to the upper triangle of h
-// at the given places. The block need not be allocated. Q and the matrices are taken as exact,
-// so H is a Gram matrix to 30 digits, however much its terms cancel.
+// at the given places. The block need not be allocated. T, to 23 digits, and the matrices are
+// taken as exact, so H is a Gram matrix to 30 digits, however much its terms cancel.
 func (b *Block) AddExtended(e *dense.Engine, transposed dense.Mat, h extended.Matrix, places []int) {
-	if b.q.Rows == 0 {
-		b.q = dense.NewMat(b.extended, b.order)
+	if b.precise == nil {
+		b.q, b.precise = dense.NewMat(b.extended, b.order), &extendedState{t: extended.NewMatrix(b.extended)}
 	}
 	b.setQ(e, transposed, dense.Transposed)
+	b.precise.q.Set(b.q)
 	t, tasks := b.extendedGram(e), 1
 	if b.cost > threadedCost {
 		tasks = e.Threads()
@@ -43,76 +44,61 @@ func (b *Block) AddExtended(e *dense.Engine, transposed dense.Mat, h extended.Ma
 	})
 }
 
+// extendedState is what a block keeps for its products in double-double arithmetic.
+type extendedState struct {
+	// q is D'Q, and other is the other factor of a product.
+	q, other   extended.Operand
+	multiplier extended.Multiplier
+	t          extended.Matrix
+}
+
 // extendedGram returns D'·QQ'·D.
 func (b *Block) extendedGram(e *dense.Engine) extended.Matrix {
-	p, n := b.order, b.extended
-	q, t, zeros := dense.NewMat(p, n), extended.NewMatrix(n), make([]float64, n)
-	q.TransposeFrom(b.q)
-	eachPanel(e, n, p, func(i, k int) {
-		t.Row(i).Slice(i, n).AddScaled(extended.Of(q.At(k, i)), extended.Vector{High: q.Row(k)[i:], Low: zeros[i:]})
-	})
-	for i := range n {
-		for j := i; j < n; j++ {
-			value := t.At(i*n + j)
-			t.Set(i*n+j, value)
-			t.Set(j*n+i, value)
+	x, n := b.precise, b.extended
+	transposed := dense.NewMat(b.order, n)
+	transposed.TransposeFrom(b.q)
+	x.other.Set(transposed)
+	x.multiplier.Upper(e, &x.other, &x.other, func(i, j int, entries extended.Vector) {
+		for k := range entries.High {
+			value := entries.At(k)
+			x.t.Set(i*n+j+k, value)
+			x.t.Set((j+k)*n+i, value)
 		}
-	}
-	return t
+	})
+	return x.t
 }
 
 // ApplyExtended is Apply after AddExtended, for the entries of x at the given places. Only its result is rounded.
 func (b *Block) ApplyExtended(e *dense.Engine, w *Work, dst []float64, x extended.Vector, places []int) {
-	p, product := b.order, b.sumTimesExtended(w, x, places)
-	high, low := w.row.Mat(p, p), dense.NewMat(p, p)
-	high.Zero()
-	eachPanel(e, p, b.extended, func(i, k int) {
-		extended.Vector{High: high.Row(i)[i:], Low: low.Row(i)[i:]}.AddScaled(extended.Of(b.q.At(k, i)), product.Slice(k*p+i, (k+1)*p))
+	b.sumTimesExtended(&b.precise.other, x, places)
+	result := w.row.Mat(b.order, b.order)
+	b.precise.multiplier.Upper(e, &b.precise.q, &b.precise.other, func(i, j int, entries extended.Vector) {
+		kernel.Combine(result.Row(i)[j:], 1, entries.High, 1, entries.Low)
 	})
-	kernel.Axpy(1, low.Data, high.Data)
-	svec.Pack(dst, high)
+	svec.Pack(dst, result)
 }
 
-// sumTimesExtended returns (Σ xᵢF̃ᵢ)·D'Q by rows.
-func (b *Block) sumTimesExtended(w *Work, x extended.Vector, places []int) extended.Vector {
-	p, values := b.order, extended.NewVector(len(b.pattern))
+// sumTimesExtended sets product to (Σ xᵢF̃ᵢ)·D'Q.
+func (b *Block) sumTimesExtended(product *extended.Operand, x extended.Vector, places []int) {
+	values, zeros := extended.NewVector(len(b.pattern)), make([]float64, b.order)
 	for _, entry := range b.entries {
 		values.AddAt(int(entry.slot), x.At(places[entry.matrix]).Mul(extended.Of(entry.weight)))
 	}
-	zeros, product := make([]float64, p), extended.Vector{High: w.a.Vector(b.extended * p), Low: w.b.Vector(b.extended * p)}
-	product.Zero()
-	add := func(value extended.Number, i, j int) {
-		product.Slice(i*p, (i+1)*p).AddScaled(value, extended.Vector{High: b.q.Row(j), Low: zeros})
+	product.Reset(b.extended, b.order)
+	for i := range b.extended {
+		product.Row(i).Zero()
+	}
+	add := func(value extended.Number, i, j int32) {
+		product.Row(int(i)).AddScaled(value, extended.Vector{High: b.q.Row(int(j)), Low: zeros})
 	}
 	for k, at := range b.pattern {
-		add(values.At(k), int(at.row), int(at.col))
-		add(values.At(k), int(at.col), int(at.row))
+		add(values.At(k), at.row, at.col)
+		add(values.At(k), at.col, at.row)
 	}
-	product.Normalize()
-	return product
-}
-
-// eachPanel visits the terms of each row of a product. The rows of a panel share a thread, and each pass over the right factor.
-func eachPanel(e *dense.Engine, rows, terms int, visit func(row, term int)) {
-	const panel, threadedRows = 8, 64
-	run := func(e *dense.Engine, task int) {
-		if e.Err() != nil {
-			return
-		}
-		for k := range terms {
-			for i := task * panel; i < min(rows, (task+1)*panel); i++ {
-				visit(i, k)
-			}
-		}
+	for i := range b.extended {
+		product.Row(i).Normalize()
 	}
-	tasks := (rows + panel - 1) / panel
-	if rows >= threadedRows {
-		e.Parallel(tasks, run)
-		return
-	}
-	for task := range tasks {
-		run(e, task)
-	}
+	product.Split()
 }
 
 // extendedWork is one thread's scratch.

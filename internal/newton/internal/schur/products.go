@@ -13,6 +13,37 @@ func (b *Block) isSparse() bool {
 	return 2*vectorTime*float64(len(b.pattern)*(b.order+call)) < denseTime*float64(b.extended*b.extended)*float64(b.order)
 }
 
+// prepareSum lays out Σ xᵢF̃ᵢ by rows, if a sparse product with it beats a dense one. A diagonal place counts twice.
+func (b *Block) prepareSum() {
+	n := b.extended
+	if 2*sparseTime*float64(len(b.pattern)) > denseTime*float64(n*n)+callTime {
+		return
+	}
+	next := make([]int, n+1)
+	for _, at := range b.pattern {
+		next[at.row+1]++
+		next[at.col+1]++
+	}
+	for i := range n {
+		next[i+1] += next[i]
+	}
+	b.sumSlots = make([]int32, next[n])
+	for k, at := range b.pattern {
+		for _, i := range [...]int32{at.row, at.col} {
+			b.sumSlots[next[i]] = int32(k)
+			next[i]++
+		}
+	}
+	b.sum.Reset(n, len(b.sumSlots))
+	for i, at := 0, 0; i < n; i++ {
+		for ; at < next[i]; at++ {
+			p := b.pattern[b.sumSlots[at]]
+			b.sum.Append(int(p.row+p.col)-i, 0)
+		}
+		b.sum.EndRow()
+	}
+}
+
 // usesScaled reports whether one pass over B beats a congruence.
 func (b *Block) usesScaled() bool {
 	return b.scaleAll && !b.isComplex && vectorTime*float64(len(b.scaled.Data)) < b.ProductCost()/2
@@ -37,7 +68,7 @@ func (b *Block) ApplyHKM(e *dense.Engine, w *Work, dst, x []float64) {
 		upperHalfProduct(e, 0.5, product, b.left, 1, result)
 		completeUpperHalf(result)
 	} else {
-		e.Syr2k(dense.Transposed, 0.5, b.left.View(0, 0, b.extended, b.order), product, 0, result)
+		e.SymmetricPart(b.left.View(0, 0, b.extended, b.order), product, result)
 	}
 	svec.Pack(dst, result)
 }
@@ -49,12 +80,12 @@ func (b *Block) sumTimes(e *dense.Engine, w *Work, x []float64, m dense.Mat) den
 	for k := range b.entries {
 		values[b.entries[k].slot] += b.entries[k].weight * x[b.entries[k].matrix]
 	}
-	if b.isSparse() {
-		product.Zero()
-		for k, at := range b.pattern {
-			kernel.Axpy(values[k], m.Row(int(at.col)), product.Row(int(at.row)))
-			kernel.Axpy(values[k], m.Row(int(at.row)), product.Row(int(at.col)))
+	if b.sumSlots != nil {
+		sum := b.sum.Values()
+		for k, slot := range b.sumSlots {
+			sum[k] = values[slot]
 		}
+		e.SparseProduct(product, &b.sum, m)
 	} else {
 		sum := w.b.Mat(b.extended, b.extended)
 		sum.Zero()

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/nappe-solver/nappe/internal/algebra/dense"
+	"github.com/nappe-solver/nappe/internal/algebra/kernel"
 	"github.com/nappe-solver/nappe/internal/algebra/svec"
 )
 
@@ -31,6 +32,10 @@ func (c *psdCone) maxSteps(e *dense.Engine, w *psdWork, call *psdCall) {
 		w.limit.Dual = stepWithin(c.leastEigenvalueHKM(e, w, c.zFactor, call.p.DZ), w.limit.Dual)
 		return
 	}
+	if c.order > 2 && c.order < lanczosOrder {
+		w.limit = Steps{c.smallStep(e, w, call.p.DS, w.limit.Primal), c.smallStep(e, w, call.p.DZ, w.limit.Dual)}
+		return
+	}
 	predictor := c.isPredictor(w, call.p)
 	dual, most := w.extremes(e, c.relative(w, call.p.DZ), predictor)
 	primal := -1 - most
@@ -38,6 +43,43 @@ func (c *psdCone) maxSteps(e *dense.Engine, w *psdWork, call *psdCall) {
 		primal, _ = w.extremes(e, c.relative(w, call.p.DS), false)
 	}
 	w.limit = Steps{stepWithin(primal, w.limit.Primal), stepWithin(dual, w.limit.Dual)}
+}
+
+// smallStep returns the longest step within limit. Of many cones few shorten it, and a Cholesky factorisation
+// shows that at a tenth of the cost of the eigenvalues. It tests a slightly longer step, so that
+// rounding cannot make the result depend on the order of the cones.
+func (c *psdCone) smallStep(e *dense.Engine, w *psdWork, d []float64, limit float64) float64 {
+	const longer = 1 + 1e-6
+	if allowsStep(w.b.Vector(c.to-c.from), c.lambda, c.of(d), longer*limit) {
+		return limit
+	}
+	least := w.eigen.SmallestEigenvalue(e, c.relative(w, d))
+	if math.IsNaN(least) {
+		return 0
+	}
+	return stepWithin(least, limit)
+}
+
+// allowsStep reports whether Diag(lambda) + t·D is positive definite, by elimination in its packed triangle.
+func allowsStep(m, lambda, d []float64, t float64) bool {
+	kernel.Combine(m, t/math.Sqrt2, d, 0, d)
+	for i, at := 0, 0; i < len(lambda); i, at = i+1, at+len(lambda)-i {
+		m[at] = lambda[i] + t*d[at]
+	}
+	for n := len(lambda); n > 0; n, m = n-1, m[n:] {
+		if !(m[0] > 0) {
+			return false
+		}
+		inverse, rest := 1/m[0], m[n:]
+		for row := m[1:n]; len(row) > 0; row = row[1:] {
+			multiplier, target := inverse*row[0], rest[:len(row)]
+			for j, v := range row {
+				target[j] -= multiplier * v
+			}
+			rest = rest[len(row):]
+		}
+	}
+	return true
 }
 
 // relative returns the upper triangle of Λ^(−1/2)·D·Λ^(−1/2).

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"time"
 
 	"golang.org/x/text/unicode/norm"
@@ -74,7 +75,7 @@ const (
 )
 
 // dateOrTime matches a day, a month, a quarter or a time of day, also where the order of day and month is in doubt.
-var dateOrTime = regexp.MustCompile(`(?i)^((` + dayPattern + `)([ t,]+` + timePattern + `)?|` + periodPattern + `|` + timePattern + `)$`)
+var dateOrTime = lazyPattern(`(?i)^((` + dayPattern + `)([ t,]+` + timePattern + `)?|` + periodPattern + `|` + timePattern + `)$`)
 
 // dateLayouts are those that leave no doubt of the day and the month.
 var dateLayouts = []string{
@@ -116,4 +117,9 @@ func unitOf(cell string) string {
 		return parts[1] + parts[2]
 	}
 	return ""
+}
+
+// lazyPattern compiles a pattern when it is first used. Together they would add a millisecond to the start of every program.
+func lazyPattern(pattern string) func() *regexp.Regexp {
+	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(pattern) })
 }

@@ -4,19 +4,18 @@ import (
 	"errors"
 	"fmt"
 	"iter"
-	"regexp"
 	"slices"
 	"strings"
 	"unicode/utf8"
 )
 
 // separatorLine is how Excel lets a file state its delimiter.
-var separatorLine = regexp.MustCompile(`^"?(?i:sep)=(.)"?\n`)
+var separatorLine = lazyPattern(`^"?(?i:sep)=(.)"?\n`)
 
 func (b *builder) readDelimited(text string) (*Data, error) {
 	delimiter := strings.NewReplacer(`\t`, "\t", "tab", "\t", "space", " ").Replace(b.Delimiter)
 	firstLine := 1
-	if match := separatorLine.FindStringSubmatch(text); match != nil {
+	if match := separatorLine().FindStringSubmatch(text); match != nil {
 		delimiter, text, firstLine = strings.Clone(match[1]), text[len(match[0]):], 2
 	}
 	if b.found.DelimiterStated = delimiter != ""; delimiter == "" {

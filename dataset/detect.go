@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"strings"
 	"unicode/utf8"
 	"unsafe"
@@ -74,7 +73,7 @@ func binaryFormat(head []byte) (string, error) {
 }
 
 // markup is the start of JSON, HTML or XML, which would otherwise pass for a table of text.
-var markup = regexp.MustCompile(`^\s*(\{\s*"|\[\s*[\[{]|(?i:<\?xml|<!doctype|<html|<table))`)
+var markup = lazyPattern(`^\s*(\{\s*"|\[\s*[\[{]|(?i:<\?xml|<!doctype|<html|<table))`)
 
 func (b *builder) readText(r io.Reader, format string) (*Data, error) {
 	text, err := b.decode(r)
@@ -84,7 +83,7 @@ func (b *builder) readText(r io.Reader, format string) (*Data, error) {
 	switch head := headOf(text); {
 	case format == "libsvm", format == "" && b.isLIBSVM(head):
 		return b.readLIBSVM(text)
-	case format == "" && markup.MatchString(head):
+	case format == "" && markup().MatchString(head):
 		return nil, errors.New("this is JSON, HTML or XML, which is not read; save the table as CSV, or give --format csv if it is one")
 	}
 	return b.readDelimited(text)
@@ -121,7 +120,7 @@ func headOf(text string) string {
 	return head[:strings.LastIndexAny(head, " \t")+1]
 }
 
-var libsvmLine = regexp.MustCompile(`^[ \t]*([^\s,;#]*|[\d,]+)[ \t]+(qid:\S+[ \t]+)?\d+:[-+.\d?][^\s:,;|]*([ \t]+\d+:\S+)*\s*$`)
+var libsvmLine = lazyPattern(`^[ \t]*([^\s,;#]*|[\d,]+)[ \t]+(qid:\S+[ \t]+)?\d+:[-+.\d?][^\s:,;|]*([ \t]+\d+:\S+)*\s*$`)
 
 // isLIBSVM reports whether at least half of the first telling lines are a label
 // and pairs. One such line is not enough, as a title may end in a time of day.
@@ -130,7 +129,7 @@ func (b *builder) isLIBSVM(head string) bool {
 	for line := range strings.Lines(head) {
 		line, _, _ = strings.Cut(line, "#")
 		switch {
-		case libsvmLine.MatchString(line), b.Schema != nil && b.Schema.Sparse && libsvmLine.MatchString(" "+line):
+		case libsvmLine().MatchString(line), b.Schema != nil && b.Schema.Sparse && libsvmLine().MatchString(" "+line):
 			pairs++
 		case strings.ContainsAny(strings.TrimSpace(line), " \t,;|"):
 			// A single word tells nothing: it may be the label of a row of zeros.

@@ -110,7 +110,7 @@ func isTitle(lead []record, width int) bool {
 	switch {
 	case len(first) == width:
 		// Split at its spaces, "Exported 14:05" may be as wide as the table.
-		return len(first) > 1 && dateOrTime.MatchString(first[len(first)-1]) && !dateOrTime.MatchString(lead[1].cell(len(first)-1)) && headerFollows(lead, width)
+		return len(first) > 1 && dateOrTime().MatchString(first[len(first)-1]) && !dateOrTime().MatchString(lead[1].cell(len(first)-1)) && headerFollows(lead, width)
 	case len(first) > width && slices.ContainsFunc(lead, func(r record) bool { return len(r.cells) == width && r.span >= len(first) }):
 		// The rows below have these columns too, but empty.
 		return false
@@ -205,7 +205,7 @@ func (t *tableReader) textIsHeader(lead []record) bool {
 	lead = append(lead[:1:1], slices.DeleteFunc(slices.Clone(lead[1:]), func(r record) bool { return slices.Equal(r.cells, first) })...)
 	values := 0
 	for at, cell := range first {
-		if !t.isText(cell) && cell != "" || dateOrTime.MatchString(cell) || recursBelow(lead, at) {
+		if !t.isText(cell) && cell != "" || dateOrTime().MatchString(cell) || recursBelow(lead, at) {
 			values++
 		}
 	}

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"maps"
 	"math"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -99,7 +98,7 @@ func (p *profile) dominantType() schema.Type {
 	units := make(map[string]int)
 	for cell, count := range p.counts {
 		switch cells += count; {
-		case dateOrTime.MatchString(cell):
+		case dateOrTime().MatchString(cell):
 			dates += count
 		case isNumber(cell) || isTruth(cell) || brokenNumber.MatchString(cell):
 			numbers, distinctNumbers = numbers+count, distinctNumbers+1
@@ -145,12 +144,12 @@ func (t *tableReader) applyProfile(c *schema.Column, p *profile) {
 // spellCategory is spellLabel for a feature. Its column has no say in the decimal mark, so a comma stays as it is.
 func spellCategory(cell string) string { return spellLabel(cell, '.') }
 
-var code = regexp.MustCompile(`^[A-Z]{2,}$`)
+var code = lazyPattern(`^[A-Z]{2,}$`)
 
 // holdsCodes reports whether the values are all abbreviations in capitals, as NA is.
 func (p *profile) holdsCodes() bool {
 	for cell := range p.counts {
-		if !code.MatchString(cell) || cell == "YES" || cell == "NO" && p.counts["YES"] > 0 {
+		if !code().MatchString(cell) || cell == "YES" || cell == "NO" && p.counts["YES"] > 0 {
 			return false
 		}
 	}
@@ -205,7 +204,7 @@ func (t *tableReader) shownDecimalMark() (mark string, doubt error) {
 	return "", doubt
 }
 
-var dateName = regexp.MustCompile(`(?i)date|datum|fecha|(^|[ _])(day|when|time|timestamp|on|at)$`)
+var dateName = lazyPattern(`(?i)date|datum|fecha|(^|[ _])(day|when|time|timestamp|on|at)$`)
 
 // noteSerialDates tells of features that look like dates which a spreadsheet saved as their serial numbers.
 func (t *tableReader) noteSerialDates(lead []record) {
@@ -213,7 +212,7 @@ func (t *tableReader) noteSerialDates(lead []record) {
 	const earliest, latest = 18264, 73051
 	for _, at := range t.roles.Features {
 		c := &t.roles.Columns[at]
-		if t.forModel() || c.Stated || c.Type != schema.Number || !dateName.MatchString(c.Name) {
+		if t.forModel() || c.Stated || c.Type != schema.Number || !dateName().MatchString(c.Name) {
 			continue
 		}
 		if !slices.ContainsFunc(lead, func(r record) bool {
@@ -225,14 +224,14 @@ func (t *tableReader) noteSerialDates(lead []record) {
 	}
 }
 
-var totalsWord = regexp.MustCompile(`(?i)^((grand |sub)?total[se]?|sum(me|a)?|somme|gesamt|totaal|итого|合计|合計):?$`)
+var totalsWord = lazyPattern(`(?i)^((grand |sub)?total[se]?|sum(me|a)?|somme|gesamt|totaal|итого|合计|合計):?$`)
 
 // findTotals skips a last row that is headed Total and has the sum of a column.
 // Its heading would otherwise be left out with the identifiers, and its numbers be fitted.
 func (t *tableReader) findTotals() {
 	last := t.last
 	heading := slices.IndexFunc(last.cells, func(cell string) bool { return strings.TrimSpace(cell) != "" })
-	if heading < 0 || !totalsWord.MatchString(last.cell(heading)) || t.forModel() && !t.Schema.HasColumns() {
+	if heading < 0 || !totalsWord().MatchString(last.cell(heading)) || t.forModel() && !t.Schema.HasColumns() {
 		return
 	}
 	sums, rows := make([]float64, len(last.cells)), 0

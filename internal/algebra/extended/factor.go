@@ -17,10 +17,10 @@ const (
 const (
 	// A panel of rows is taken from the rest by one product. Within it, halves are, down to leaves.
 	panelRows, leafRows = 192, 12
-	// Each diagonal entry grows by the share diagonalShift, a few rounding errors of those products, which could
-	// otherwise make a pivot change its sign. One that still falls under leastPivot times the entry is replaced.
+	// Each pivot grows by diagonalShift times the size of its terms, a few rounding errors of those products, which
+	// could otherwise change its sign. One that still falls under leastPivot times that size is replaced.
 	diagonalShift, leastPivot = 1e-22, 1e-23
-	// A pivot under safePivot times its entry shows that the least eigenvalue, which may be far less, is near that shift.
+	// A pivot under safePivot times that size shows that the least eigenvalue, which may be far less, is near that shift.
 	safePivot = 1e-18
 )
 
@@ -45,12 +45,10 @@ func NewLDL(order int) *LDL {
 // Factor factors the matrix, whose first pivots are positive and whose others are negative.
 // It passes over the zeros of U, and reports whether every pivot is finite and not zero.
 func (f *LDL) Factor(e *dense.Engine, positive int) bool {
-	n, diagonal := f.Order, f.work.High
+	n, sizes := f.Order, f.work.High
 	f.exhausted = false
 	for i := range n {
-		entry := f.Row(i).At(i)
-		diagonal[i] = math.Abs(entry.High)
-		f.Row(i).AddAt(i, Of(diagonalShift*entry.High))
+		sizes[i] = math.Abs(f.Row(i).At(i).High)
 	}
 	return f.factorRows(e, 0, n, positive) && e.Err() == nil
 }
@@ -70,24 +68,29 @@ func (f *LDL) factorRows(e *dense.Engine, from, to, positive int) bool {
 	}
 	for i := from; i < to; i++ {
 		f.subtractRows(i, from)
-		if !f.finishRow(i, i < positive, leastPivot*f.work.High[i]) {
+		if !f.finishRow(i, positive) {
 			return false
 		}
-		f.exhausted = f.exhausted || math.Abs(f.Row(i).High[i]) < safePivot*f.work.High[i]
 	}
 	return true
 }
 
 // finishRow inverts the pivot of a row. One that is under the floor, or of the wrong sign, is replaced by its own size, or by the floor.
-func (f *LDL) finishRow(i int, isPositive bool, floor float64) bool {
-	row, sign := f.Row(i), -1.0
-	if row.Slice(i, f.Order).Normalize(); isPositive {
+func (f *LDL) finishRow(i, positive int) bool {
+	row, sizes, sign := f.Row(i), f.work.High, -1.0
+	if row.Slice(i, f.Order).Normalize(); i < positive {
 		sign = 1
 	}
-	if sign*row.High[i] < floor {
+	row.Set(i, row.At(i).Add(Of(sign*diagonalShift*sizes[i])))
+	f.exhausted = f.exhausted || sign*row.High[i] < safePivot*sizes[i]
+	if floor := leastPivot * sizes[i]; sign*row.High[i] < floor {
 		row.Set(i, Of(sign*max(floor, math.Abs(row.High[i]))))
 	}
 	f.inverses[i] = row.At(i).Inverse()
+	// The terms that a pivot gets from those of its own sign add up to no more than its size.
+	for j := positive; j < f.Order && i < positive; j++ {
+		sizes[j] += row.High[j] * row.High[j] * f.inverses[i].High
+	}
 	return math.Abs(f.inverses[i].High) <= math.MaxFloat64
 }
 

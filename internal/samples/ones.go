@@ -1,6 +1,8 @@
 package samples
 
 import (
+	"slices"
+
 	"github.com/nappe-solver/nappe/internal/algebra/dense"
 )
 
@@ -72,9 +74,7 @@ func (w withOnes) Gram(e *dense.Engine, dst []dense.Mat, weights [][]float64) {
 		p.borderedGram(e, inner, borders, weights)
 	} else {
 		w.Matrix.Gram(e, inner, weights)
-		for k := range dst {
-			w.Matrix.MulTransposed(e, Row(borders.Row(k)), Row(weights[k]))
-		}
+		w.Matrix.MulTransposed(e, borders, dense.MatOf(len(dst), len(weights[0]), slices.Concat(weights...)))
 	}
 	for k, d := range dst {
 		for i, v := range borders.Row(k) {

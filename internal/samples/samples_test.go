@@ -158,3 +158,20 @@ func TestCenteredGramIsTheScatter(t *testing.T) {
 		}
 	}
 }
+
+func TestCompressedGivesTheSameProducts(t *testing.T) {
+	// The shapes cover several blocks, several panels and groups of columns, and both ways to a Gram matrix.
+	for _, c := range []struct{ rows, cols, oneIn int }{{blockRows + 30, 6, 4}, {2*gramRows + 5, 2*gramColumns + 3, 4}, {60, 40, 15}} {
+		x, r := random(c.rows, c.cols), rand.New(rand.NewPCG(1, 2))
+		x.Apply(func(_, _ int, v float64) float64 { return v * float64(1-min(1, r.IntN(c.oneIn))) }, x)
+		var bordered mat.Dense
+		bordered.Augment(x, mat.NewDense(c.rows, 1, Ones(c.rows)))
+		for name, m := range storages(t, x) {
+			m = Compressed(m)
+			if _, is := m.(*compressed); is != (name != "panels") {
+				t.Fatalf("%s: compressed is %t", name, is)
+			}
+			checkProducts(t, WithOnes(m), &bordered)
+		}
+	}
+}

@@ -58,6 +58,9 @@ func (s Shear) Of(x Matrix) Matrix {
 	case withOnes:
 		inner = x.Matrix
 	}
+	if c, ok := inner.(*compressed); ok {
+		inner = c.Matrix
+	}
 	if stored, ok := inner.(*sparse); ok {
 		_, cols := x.Dims()
 		return newSparse(s.ofSparse(stored.byColumn, cols))

@@ -104,9 +104,9 @@ func sumSquares(e *dense.Engine, dst dense.Mat, lines *linalg.Sparse, weights []
 	}
 }
 
-func addSquare(dst dense.Mat, weight float64, index []int, values []float64) {
+func addSquare[Index int | int32](dst dense.Mat, weight float64, index []Index, values []float64) {
 	for a, i := range index {
-		row, factor, rest := dst.Row(i), weight*values[a], values[a:]
+		row, factor, rest := dst.Row(int(i)), weight*values[a], values[a:]
 		for b, j := range index[a:] {
 			row[j] += factor * rest[b]
 		}

@@ -42,6 +42,9 @@ func (t *training) newPrimalProgram(data samples.Matrix) (p *primalProgram, err 
 			return nil, err
 		}
 	}
+	if t.formulation == multiclass {
+		data = samples.Compressed(data)
+	}
 	if t.hasConstantFeature() {
 		penalized++
 	}

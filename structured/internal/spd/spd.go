@@ -33,6 +33,31 @@ func Factor(e *dense.Engine, a dense.Mat) {
 	e.CholeskyGuarded(a, floor, hugePivot)
 }
 
+const (
+	// roughShift is shift for single precision.
+	roughShift = 5e-7
+	// A pivot under blurredPivot times its diagonal entry is soon mostly that shift.
+	blurredPivot = 10 * roughShift
+)
+
+// FactorRoughly is Factor to single precision, for a preconditioner, where the engine says that this pays. It reports
+// whether that succeeded, and whether it would serve again for a matrix that is somewhat worse conditioned.
+func FactorRoughly(e *dense.Engine, a dense.Mat) (ok, hasRoom bool) {
+	diagonal := make([]float64, a.Rows)
+	for i := range diagonal {
+		diagonal[i] = a.At(i, i)
+		a.Set(i, i, (1+roughShift)*diagonal[i])
+	}
+	if !e.RoughCholesky(a) {
+		return false, false
+	}
+	least := 1.0
+	for i, entry := range diagonal {
+		least = min(least, a.At(i, i)*a.At(i, i)/entry)
+	}
+	return true, least > blurredPivot
+}
+
 // exhausted is the share of its diagonal entry under which what is left of a
 // row is mostly rounding, and dividing by it would spoil the factor.
 const exhausted = 1e-12

@@ -19,6 +19,8 @@ type factor struct {
 	nonzero []int
 	u       dense.Mat
 	sampler sampler
+	// rough says that u has the errors of single precision, and mayBeRough that the next one may.
+	rough, mayBeRough bool
 
 	// grams and weights have room for the pairs of one class.
 	grams   []dense.Mat
@@ -28,7 +30,7 @@ type factor struct {
 
 func newFactor(p *Problem) (*factor, error) {
 	n := p.cols()
-	f, squares := &factor{Problem: p}, make([]float64, n)
+	f, squares := &factor{Problem: p, mayBeRough: true}, make([]float64, n)
 	eachSample(p.X, func(_ int, x []float64) {
 		for j, v := range x {
 			squares[j] += v * v
@@ -52,8 +54,8 @@ func newFactor(p *Problem) (*factor, error) {
 	return f, nil
 }
 
-// exact reports whether the factor is that of H itself, with no term left out.
-func (f *factor) exact() bool { return f.sampler.threshold == 0 }
+// exact reports whether the factor is that of H itself, with no term left out and no digit.
+func (f *factor) exact() bool { return f.sampler.threshold == 0 && !f.rough }
 
 func (f *factor) block(j, k int) dense.Mat {
 	n := len(f.nonzero)
@@ -72,6 +74,20 @@ func (f *factor) update(c *curvature) error {
 			}
 		}
 	})
+	f.assemble(c)
+	if f.rough = f.mayBeRough && f.Engine.RoughPays(f.u); f.rough {
+		if f.rough, f.mayBeRough = spd.FactorRoughly(f.Engine, f.u); f.rough {
+			return f.Engine.Err()
+		}
+		f.assemble(c)
+	}
+	spd.Factor(f.Engine, f.u)
+	return f.Engine.Err()
+}
+
+// assemble sets u to the sampled H.
+func (f *factor) assemble(c *curvature) {
+	last := f.Classes - 1
 	for j := range last {
 		f.block(j, j).Zero()
 	}
@@ -89,8 +105,6 @@ func (f *factor) update(c *curvature) error {
 			f.addRidgeBlock(f.block(j, k), -1/float64(f.Classes))
 		}
 	}
-	spd.Factor(f.Engine, f.u)
-	return f.Engine.Err()
 }
 
 // addRidgeBlock adds a multiple of R, on the nonzero features, to a block.

@@ -18,8 +18,10 @@ const (
 	loopIterations = 13
 	// loopProducts is the number of products with G in one of them.
 	loopProducts = 12
+	// factorSlowness is the time of a multiply-add in a small factorisation over that in a product.
+	factorSlowness = 2.5
 	// stepsPerRow is the usual number of steps for each row that can be active.
-	stepsPerRow = 1.5
+	stepsPerRow = 1.2
 	// mostEntries keeps the rows, which every step reads, near the second-level cache.
 	mostEntries = 1 << 17
 	// patience is the multiple of the loop's estimated cost at which the method gives up.
@@ -48,6 +50,6 @@ func budgetOf(d *problem.Data) int {
 func iterationCost(d *problem.Data) float64 {
 	n, order := float64(len(d.C)), float64(len(d.C)+len(d.B))
 	constraints, curvature := float64(len(d.A.Value)+len(d.G.Value)), float64(len(d.P.Value))
-	dense := productTime*(n*float64(len(d.G.Value))/2+order*order*order/6) + loopProducts*streamTime*(constraints+order*order)
+	dense := productTime*(n*float64(len(d.G.Value))/2+factorSlowness*order*order*order/6) + loopProducts*streamTime*(constraints+order*order)
 	return min(dense, sparseTime*(constraints+curvature/2+order)) + vectorTime*(order+float64(len(d.H))) + iterationTime
 }

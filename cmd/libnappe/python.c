@@ -14,8 +14,12 @@
 
 #ifdef _WIN32
 #define EXPORTED __declspec(dllexport)
+/* No process is forked there. */
+static long process(void) { return 0; }
 #else
+#include <unistd.h>
 #define EXPORTED
+static long process(void) { return getpid(); }
 #endif
 
 typedef struct object object;
@@ -53,6 +57,8 @@ static struct interpreter {
     void (*PyBuffer_Release)(buffer *);
     object *(*PyObject_CallFunctionObjArgs)(object *, ...);
     object *(*PyTuple_GetItem)(object *, ptrdiff_t);
+    ptrdiff_t (*PySequence_Size)(object *);
+    object *(*PySequence_GetItem)(object *, ptrdiff_t);
     object *(*PySequence_GetSlice)(object *, ptrdiff_t, ptrdiff_t);
     int (*PyBytes_AsStringAndSize)(object *, char **, ptrdiff_t *);
     long long (*PyLong_AsLongLong)(object *);
@@ -72,10 +78,13 @@ static struct interpreter {
 /* The Python objects that this file needs, in the order of _objects. The last are the names of a Result's fields. */
 enum {
     NONE, ARRAY, EMPTY, RESULT, CSC_ARRAY, CSC_MATRIX, CSR_ARRAY, CSR_MATRIX,
-    SHAPE, INDPTR, INDICES, DATA,
+    LIST, TUPLE, NONNEGATIVE, SECOND_ORDER, PSD, EXPONENTIAL,
+    SHAPE, INDPTR, INDICES, DATA, DIM, ORDER, PATTERN,
     ITERATIONS, MEASURES, STATUS = MEASURES + 6, NEWTON_SOLVER, X, Y, Z, S, REASON, BASIS, OBJECTS
 };
 static object *known[OBJECTS];
+/* The library's threads exist only in the process that loaded it. */
+static long home;
 
 /* The numbers before x in "python.result", and where its texts are. See packResult. */
 enum { TEXTS_AT = 7, HEAD = TEXTS_AT + 12 };
@@ -83,13 +92,15 @@ enum { TEXTS_AT = 7, HEAD = TEXTS_AT + 12 };
 enum { SHORT_INTEGERS = 3 };
 /* More than the options, the cones, a problem and a start take together. */
 enum { MOST_VALUES = 48 };
+/* A problem with more cones takes long enough for Python to list them. */
+enum { MOST_CONES = 256 };
 
 /* The arguments of one call, and the buffers that hold their memory in place. */
 typedef struct {
     nappe_value values[MOST_VALUES];
     buffer buffers[MOST_VALUES];
     int value_count, buffer_count;
-    int64_t shapes[3][2];
+    int64_t shapes[3][2], cones[MOST_CONES][3];
     double constant;
     /* thread is the interpreter's state while the library runs. */
     void *thread;
@@ -188,13 +199,45 @@ static int add_start(request *r, object *start) {
                                     add_attribute(r, "start.z", start, Z, 0) && add_attribute(r, "start.s", start, S, 0));
 }
 
-/* Adds values that Python has packed. */
-static int add_packed(request *r, object *slots) {
+/* Sets a cone's kind, size and count of weights. The four classes are in the order of the kinds. */
+static int read_cone(object *cone, int64_t *triple) {
+    int kind = NAPPE_NONNEGATIVE;
+    object *type = type_of(cone);
+    while (kind <= NAPPE_EXPONENTIAL && type != known[NONNEGATIVE + kind]) kind++;
+    if (kind > NAPPE_EXPONENTIAL) return 0;
+    if (kind == NAPPE_PSD) {
+        object *pattern = py.PyObject_GetAttr(cone, known[PATTERN]);
+        py.Py_DecRef(pattern);
+        if (pattern != known[NONE]) return 0;
+    }
+    object *size = py.PyObject_GetAttr(cone, known[kind == NAPPE_PSD ? ORDER : DIM]);
+    triple[0] = kind, triple[1] = size ? py.PyLong_AsLongLong(size) : -1, triple[2] = 0;
+    py.Py_DecRef(size);
+    return triple[1] >= 0;
+}
+
+static int add_cones(request *r, object *cones) {
+    object *type = type_of(cones);
+    ptrdiff_t count = type == known[LIST] || type == known[TUPLE] ? py.PySequence_Size(cones) : -1;
+    if (count < 0 || count > MOST_CONES) return 0;
+    for (ptrdiff_t k = 0; k < count; k++) {
+        object *cone = py.PySequence_GetItem(cones, k);
+        int is_read = cone != NULL && read_cone(cone, r->cones[k]);
+        py.Py_DecRef(cone);
+        if (!is_read) return 0;
+    }
+    if (count > 0) add(r, "cones", NAPPE_INTEGERS, 3 * count, r->cones);
+    return 1;
+}
+
+/* Adds values that Python has packed, before any other. */
+static int add_packed(request *r, object *packed) {
     /* The rest is room for what the other functions add. */
     const ptrdiff_t most = 16;
     char *data;
     ptrdiff_t bytes;
-    if (py.PyBytes_AsStringAndSize(slots, &data, &bytes) != 0 || bytes > most * (ptrdiff_t)sizeof(nappe_value)) return 0;
+    object *slots = packed == known[NONE] ? NULL : py.PyTuple_GetItem(packed, 0);
+    if (slots == NULL || py.PyBytes_AsStringAndSize(slots, &data, &bytes) != 0 || bytes > most * (ptrdiff_t)sizeof(nappe_value)) return 0;
     memcpy(r->values, data, bytes);
     r->value_count = bytes / sizeof(nappe_value);
     return 1;
@@ -278,7 +321,7 @@ static object *run(request *r, const char *function, object *numbers, const int6
 }
 
 /* The arguments of direct. */
-enum { FUNCTION, SLOTS, SIZES, C, G, H, A, B, P, CONSTANT, START, ARGUMENTS };
+enum { FUNCTION, FIRST, CONES, SIZES, C, G, H, A, B, P, CONSTANT, START, ARGUMENTS };
 
 static object *direct(object *self, object *const *given, ptrdiff_t count) {
     (void)self;
@@ -286,8 +329,8 @@ static object *direct(object *self, object *const *given, ptrdiff_t count) {
     r.value_count = r.buffer_count = r.interrupted = 0;
     char *function;
     int64_t sizes[3] = {0, 0, 0};
-    int suits = count == ARGUMENTS && py.PyBytes_AsStringAndSize(given[FUNCTION], &function, NULL) == 0 &&
-                add_packed(&r, given[SLOTS]) && add_vector(&r, "c", given[C], &sizes[0]) &&
+    int suits = count == ARGUMENTS && process() == home && py.PyBytes_AsStringAndSize(given[FUNCTION], &function, NULL) == 0 &&
+                add_packed(&r, given[FIRST]) && add_cones(&r, given[CONES]) && add_vector(&r, "c", given[C], &sizes[0]) &&
                 add_vector(&r, "b", given[B], &sizes[1]) && add_vector(&r, "h", given[H], &sizes[2]) &&
                 add_matrix(&r, 0, given[P]) && add_matrix(&r, 1, given[G]) && add_matrix(&r, 2, given[A]) &&
                 add_constant(&r, given[CONSTANT]) && add_start(&r, given[START]) &&
@@ -308,6 +351,7 @@ static object *direct(object *self, object *const *given, ptrdiff_t count) {
 EXPORTED object *nappe_python_bind(const struct interpreter *functions, object *objects) {
     static method definition = {"direct", direct, FAST_CALL, NULL};
     py = *functions;
+    home = process();
     for (int k = 0; k < OBJECTS; k++) {
         if ((known[k] = py.PyTuple_GetItem(objects, k)) == NULL) return NULL;
     }

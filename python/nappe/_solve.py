@@ -43,9 +43,15 @@ def solve(
     False to stop), method ("interior-point", "splitting", or the Newton solver "sparse-ldl", "dense-cholesky" or
     "schur"), presolve, structure, and vertex (an exact answer to an LP or QP, with its basis).
     """
-    settings, cones = Options.of(options), tuple(cones)
-    if newton is None and (result := solve_directly(settings, cones, c, G, h, A, b, P, constant, start)):
-        return result
+    if newton is None and "callback" not in options:
+        try:
+            first = _direct_options(**options)
+        except TypeError:
+            first = None  # An option is unknown, or cannot be hashed.
+        result: Result | None = _direct.call(b"solve", first, cones, None, c, G, h, A, b, P, constant, start)
+        if result is not None:
+            return result
+    settings, cones = Options.of(options), list(cones)
     request = Request(settings)
     request.add_data(P=P, c=c, constant=constant, G=G, h=h, A=A, b=b)
     request.add_start(start)
@@ -54,31 +60,9 @@ def solve(
     return result_of(request.send("solve", **_cones._arguments(cones), **settings.arguments()))
 
 
-def solve_directly(settings: Options, cones: tuple[Cone, ...], *data: Any) -> Result | None:
-    """Takes c, G, h, A, b, P, the constant and the start. Returns None if they or the settings need a Request."""
-    if not (options := settings.for_direct_call):
-        return None
-    # Each holds the memory that its slots point to.
-    listed = _packed_cones(cones) if cones else _NO_CONES
-    result: Result | None = _direct.function()(b"solve", options[0] + listed[0], None, *data)
-    return result
-
-
-_NO_CONES = _library.packed({})
-# A few cones that a number describes are worth remembering from solve to solve.
-_FEW_CONES, _SIMPLE_CONES = 64, {_cones.Nonnegative, _cones.SecondOrder, _cones.Exponential}
-
-
-def _pack_cones(cones: tuple[Cone, ...]) -> _library.Packed:
-    return _library.packed(_cones._arguments(cones))
-
-
-_remembered_cones = functools.lru_cache(maxsize=32)(_pack_cones)
-
-
-def _packed_cones(cones: tuple[Cone, ...]) -> _library.Packed:
-    is_simple = len(cones) <= _FEW_CONES and _SIMPLE_CONES.issuperset(map(type, cones))
-    return _remembered_cones(cones) if is_simple else _pack_cones(cones)
+@functools.lru_cache(maxsize=32, typed=True)
+def _direct_options(**options: Any) -> _library.Packed | None:
+    return Options.of(options).for_direct_call
 
 
 class Solver:
@@ -119,8 +103,7 @@ class Solver:
         b: ArrayLike | None = None,
     ) -> None:
         """Copies in new values of the same sizes. What is None stays as it was."""
-        arguments = (None, c, G, h, A, b, P, constant, None)
-        if self._packed and _direct.function()(b"solver.update", self._packed[0], *arguments) is not None:
+        if _direct.call(b"solver.update", self._packed, (), None, c, G, h, A, b, P, constant, None) is not None:
             return
         request = Request(self._options)
         request.add_data(P=P, c=c, constant=constant, G=G, h=h, A=A, b=b)
@@ -128,12 +111,10 @@ class Solver:
 
     def solve(self, start: Point | Result | None = None) -> Result:
         """Solves the current problem. The last result is a good start after a small change."""
-        if self._packed:
-            result: Result | None = _direct.function()(
-                b"solver.solve", self._packed[0], self._sizes, None, None, None, None, None, None, None, start
-            )
-            if result is not None:
-                return result
+        no_data = (None,) * 7
+        result: Result | None = _direct.call(b"solver.solve", self._packed, (), self._sizes, *no_data, start)
+        if result is not None:
+            return result
         request = Request(self._options)
         request.add_start(start)
         return result_of(request.send("solver.solve", solver=self._handle))

@@ -13,6 +13,8 @@ from numpy.testing import assert_allclose, assert_equal
 import nappe
 from nappe import _direct, _request, cones
 
+INSIDE = np.array([2.0, 0, 2, -1, 1, 3, 1])
+
 
 def with_long_indices(matrix):
     sparse = sp.csc_array(matrix)
@@ -43,6 +45,7 @@ def fields(result):
     [
         ({"constant": 3}, "optimal"),
         ({"cones": [cones.Nonnegative(4), cones.SecondOrder(3)], "h": np.array([1.0, 1, 1, 1, 2, 0, 0])}, "optimal"),
+        ({"cones": (cones.PSD(2), cones.Exponential(), cones.Nonnegative(1)), "h": INSIDE}, "optimal"),
         ({"start": nappe.Point(x=np.zeros(4))}, "optimal"),
         ({"G": np.zeros((7, 4)), "h": -np.ones(7)}, "primal_infeasible"),
         ({"G": np.zeros((7, 4)), "P": None}, "dual_infeasible"),
@@ -54,7 +57,7 @@ def test_both_ways_agree(form, changes, status, monkeypatch):
     with monkeypatch.context() as patch:
         patch.delattr(_request.Request, "send")
         direct = nappe.solve(**data)
-    monkeypatch.setattr(_direct, "_bind", lambda: _direct._decline)
+    monkeypatch.setattr(_direct, "call", _direct._decline)
     assert direct.status == status
     assert_equal(fields(direct), fields(nappe.solve(**data)))
     assert_equal(fields(direct), fields(pickle.loads(pickle.dumps(direct))))

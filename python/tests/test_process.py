@@ -72,11 +72,11 @@ def test_a_signal_handler_stops_a_direct_call():
 @posix
 def test_a_fork_works_before_the_first_solve_and_is_refused_after():
     before, after, parent = run("""
-        import multiprocessing, nappe
+        import multiprocessing, nappe, numpy as np
 
         def work():
             try:
-                return nappe.solve([1], [[-1]], [0]).status
+                return nappe.solve(np.ones(1), -np.eye(1), np.zeros(1)).status
             except RuntimeError as error:
                 return error
 
@@ -84,6 +84,7 @@ def test_a_fork_works_before_the_first_solve_and_is_refused_after():
             with multiprocessing.get_context("fork").Pool(1) as pool:
                 print(pool.apply(work))
             solver = nappe.Solver([1], [[-1]], [0])
+            work()
         print(solver.solve().status)
     """).splitlines()
     assert before == parent == "optimal"

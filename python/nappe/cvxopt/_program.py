@@ -5,12 +5,11 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from .. import cones
+from .. import _direct, cones
 from .._arrays import Vector
 from .._options import Options, record
 from .._request import Request
 from .._result import Point, Result
-from .._solve import solve_directly
 from . import _callbacks
 from ._constraints import Constraints, is_custom, norm, sized_matrix
 from ._settings import DUAL_RAY, PRIMAL_RAY, Settings, Solution, relative_gap
@@ -53,7 +52,9 @@ class Program:
     def _solve(self, start: Point | None, options: Options) -> Result:
         linear = self.linear
         data = (self.c, linear.G, linear.h, linear.A, linear.b, self.P, None, start)
-        if self.kktsolver is None and (result := solve_directly(options, tuple(self.layout.cones), *data)):
+        first = options.for_direct_call if self.kktsolver is None else None
+        result: Result | None = _direct.call(b"solve", first, self.layout.cones, None, *data)
+        if result is not None:
             return result
         request = Request(options)
         request.add_data(P=self.P, c=self.c, **self.linear.data())

@@ -31,6 +31,11 @@ type Argument struct {
 	taken  bool
 }
 
+// isOpen reports whether v has the name, which is not empty, and has not been taken. The first letter spares most comparisons.
+func (v *Argument) isOpen(name string) bool {
+	return len(v.Name) == len(name) && !v.taken && v.Name[0] == name[0] && v.Name == name
+}
+
 // entries returns the array in place, or a copy if it is not aligned.
 func entries[T float64 | int64 | int32 | byte](v *Argument) []T {
 	size := unsafe.Sizeof(T(0))
@@ -68,7 +73,7 @@ func (a *arguments) finish() error {
 // find returns the last argument of a name that has not been taken, or nil.
 func (a *arguments) find(name string) *Argument {
 	for k := len(a.values) - 1; k >= 0; k-- {
-		if v := &a.values[k]; v.Name == name && !v.taken {
+		if v := &a.values[k]; v.isOpen(name) {
 			return v
 		}
 	}
@@ -87,9 +92,11 @@ func (a *arguments) length(name string) int {
 
 // take returns the argument of a name, or nil if it is absent or of another type.
 func (a *arguments) take(name string, want Type) *Argument {
-	last := a.find(name)
-	for v := last; v != nil; v = a.find(name) {
-		v.taken = true
+	var last *Argument
+	for k := range a.values {
+		if v := &a.values[k]; v.isOpen(name) {
+			last, v.taken = v, true
+		}
 	}
 	if last != nil && last.Type != want && (want != Integers || last.Type != ShortIntegers) {
 		a.fail("the argument %q must be %s", last.Name, [...]string{Doubles: "doubles", Integers: "integers", Text: "text"}[want])

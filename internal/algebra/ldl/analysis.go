@@ -1,9 +1,10 @@
-// Package ldl factors sparse symmetric matrices whose pivots have known signs, as L·D·L', by the
-// left-looking supernodal method.
+// Package ldl factors sparse symmetric matrices whose pivots have known signs, as L·D·L', by a supernodal method.
 //
 // A supernode is consecutive columns of L that are stored as one dense block. Before a supernode,
 // the target, is factored, it is updated by each earlier supernode, a source, that has entries in
-// the rows of the target's columns.
+// the rows of the target's columns. A small source pushes its updates as soon as it is factored, while it is
+// in the cache (right-looking). The others are pulled by their targets (left-looking), which suits
+// large products and threads.
 package ldl
 
 import (

@@ -172,7 +172,7 @@ func TestTheFixedOrderNeverChanges(t *testing.T) {
 
 func TestSolvesOnManyThreadsGiveTheSameBitsEachTime(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 4))
-	for _, m := range []quasi{grid(rng, 150), scattered(rng, 3000, 5, 0)} {
+	for _, m := range []quasi{grid(rng, 150), grid(rng, 301)} {
 		e, n := dense.NewEngine(5), len(m.signs)
 		a, _ := Analyze(e, m.Pattern)
 		checkSolves(t, e, a, m, rng)

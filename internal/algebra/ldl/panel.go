@@ -18,25 +18,29 @@ type panel struct {
 }
 
 // suitsPanel reports whether an update of the columns lo..hi costs less with all its zeros than scattered.
-func suitsPanel(node, source *supernode, u update, lo, hi int32) bool {
+// Its source has so many columns and rows, and the first rows are so many columns of the target.
+func suitsPanel(node *supernode, width, rows, columns, lo, hi int32) bool {
+	if width >= panelDepth/2 || node.isSmall() {
+		return false
+	}
 	area := func(columns, rows int32) float64 { return float64(columns) * (float64(rows) - float64(columns)/2) }
-	width, scattered := float64(source.width), area(u.to-u.from, source.height-u.from)
-	return width*(denseTime*area(hi-lo, node.height-lo)+scatterTime*float64(node.height-lo)) < scattered*(scatterTime+denseTime*width)
+	w := float64(width)
+	return w*(denseTime*area(hi-lo, node.height-lo)+scatterTime*float64(node.height-lo)) < area(columns, rows)*(scatterTime+denseTime*w)
 }
 
-func (w *worker) addToPanel(e *dense.Engine, node, source *supernode, u update, lo, hi int32) {
-	rows, l := w.rowsOf(source), source.matrix(w.values)
-	for k, d := range w.d[source.first:][:source.width] {
+func (w *worker) addToPanel(e *dense.Engine, node *supernode, u *update, lo, hi int32) {
+	rows := w.sourceRows(&u.source)
+	for k, d := range w.d[u.pivots:][:u.width] {
 		plain := w.plain.Mat(panelDepth, int(node.height-lo)).Row(w.depth)
-		scaled, column := w.panel.scaled.Mat(panelDepth, int(hi-lo)).Row(w.depth), l.Row(k)
+		scaled, column := w.panel.scaled.Mat(panelDepth, int(hi-lo)).Row(w.depth), w.sourceColumn(&u.source, k)
 		clear(plain)
 		clear(scaled)
-		for i := u.from; i < u.to; i++ {
+		for i := range u.columns {
 			place, v := rows[i]-node.first-lo, column[i]
 			plain[place], scaled[place] = v, d*v
 			w.guard.Sizes[rows[i]] += math.Abs(d * v * v)
 		}
-		for i := int(u.to); i < len(rows); i++ {
+		for i := int(u.columns); i < len(rows); i++ {
 			plain[w.position[rows[i]]-lo] = column[i]
 		}
 		if w.depth++; w.depth == panelDepth {

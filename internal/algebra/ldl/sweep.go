@@ -6,8 +6,8 @@ import (
 )
 
 const (
-	// blockedEntries is the size of a supernode from which it goes through the vector kernels.
-	blockedEntries = 96
+	// A supernode of wideColumns and wideEntries repays gathering its rows for the vector kernels.
+	wideColumns, wideEntries = 12, 800
 	// panelColumns of a supernode stay in the cache from one right side to the next.
 	panelColumns = 8
 	// Threads share a supernode from sharedEntries on, sharedColumns at a time, which is enough to repay them.
@@ -16,108 +16,105 @@ const (
 
 // sweeper is one thread's part in the triangular solves.
 type sweeper struct {
-	*structure
-	values   []float64
-	subtrees []span
+	*Factor
+	hand     []int
 	x        [maxBatch][]float64
 	gathered []float64
 }
 
-func (node *supernode) isBlocked() bool {
-	return node.width > 1 && int(node.width)*int(node.height) >= blockedEntries
+func (node *supernode) isWide() bool {
+	return node.width >= wideColumns && node.entries() >= wideEntries
+}
+
+// forwardChunk applies a chunk's part of D⁻¹L⁻¹.
+func (s *sweeper) forwardChunk(c *chunk) {
+	xs := s.x[:len(s.sides)]
+	for k, v := range s.leafSides[:len(xs)] {
+		for r := range c.runs {
+			s.forwardLeaves(&c.runs[r], xs[k], v)
+		}
+		if !c.large {
+			s.forward(c.from, c.to, xs[k:k+1])
+		}
+	}
+	if c.large {
+		s.forward(c.from, c.to, xs)
+	}
+	s.divide(c.from, c.to, xs)
+}
+
+func (s *sweeper) divide(from, to int, xs [][]float64) {
+	first, end := s.columns(from, to)
+	for _, x := range xs {
+		kernel.Div(x[first:end], x[first:end], s.d[first:end])
+	}
+}
+
+// backwardChunk applies a chunk's part of L⁻ᵀ.
+func (s *sweeper) backwardChunk(c *chunk) {
+	xs := s.x[:len(s.sides)]
+	if c.large {
+		s.backward(c.from, c.to, xs)
+	}
+	for k, v := range s.leafSides[:len(xs)] {
+		if !c.large {
+			s.backward(c.from, c.to, xs[k:k+1])
+		}
+		for r := range c.runs {
+			s.backwardLeaves(&c.runs[r], xs[k], v)
+		}
+	}
 }
 
 // forward applies the part of L⁻¹ that belongs to some supernodes.
 func (s *sweeper) forward(from, to int, xs [][]float64) {
-	x, y := xs[0], xs[len(xs)-1]
-	for k := from; k < to; k++ {
-		node := &s.nodes[k]
-		if node.isBlocked() {
-			s.forwardBlocked(node, xs)
+	nodes := s.nodes[from:to]
+	for k := range nodes {
+		node := &nodes[k]
+		if node.isWide() {
+			parts := s.gatherRows(node, xs)
+			s.forwardColumns(node, 0, int(node.width), int(node.height), parts[:len(xs)])
+			s.scatterRows(node, parts, xs)
 			continue
 		}
-		rows := s.rowsOf(node)
-		for c := range int(node.width) {
-			below := rows[c+1:]
-			column := s.values[node.values+c*len(rows)+c+1:][:len(below)]
-			if xj, yj := x[rows[c]], y[rows[c]]; len(xs) == 1 {
-				for i, row := range below {
-					x[row] -= column[i] * xj
-				}
-			} else {
-				for i, row := range below {
-					x[row] -= column[i] * xj
-					y[row] -= column[i] * yj
-				}
-			}
+		for _, x := range xs {
+			forwardNarrow(x, s.rowsOf(node), s.values[node.values:], int(node.width))
 		}
 	}
 }
 
 // backward does the same for L⁻ᵀ.
 func (s *sweeper) backward(from, to int, xs [][]float64) {
-	x, y := xs[0], xs[len(xs)-1]
-	for k := to - 1; k >= from; k-- {
-		node := &s.nodes[k]
-		if node.isBlocked() {
-			s.backwardBlocked(node, xs)
+	nodes := s.nodes[from:to]
+	for k := len(nodes) - 1; k >= 0; k-- {
+		node := &nodes[k]
+		if node.isWide() {
+			parts := s.gatherRows(node, xs)
+			s.backwardColumns(node, 0, int(node.width), int(node.height), parts[:len(xs)])
+			for r, x := range xs {
+				copy(x[node.first:], parts[r][:node.width])
+			}
 			continue
 		}
-		rows := s.rowsOf(node)
-		for c := int(node.width) - 1; c >= 0; c-- {
-			below := rows[c+1:]
-			column := s.values[node.values+c*len(rows)+c+1:][:len(below)]
-			xj, yj := x[rows[c]], y[rows[c]]
-			if len(xs) == 1 {
-				for i, row := range below {
-					xj -= column[i] * x[row]
-				}
-				x[rows[c]] = xj
-				continue
-			}
-			for i, row := range below {
-				xj -= column[i] * x[row]
-				yj -= column[i] * y[row]
-			}
-			x[rows[c]], y[rows[c]] = xj, yj
+		for _, x := range xs {
+			backwardNarrow(x, s.rowsOf(node), s.values[node.values:], int(node.width))
 		}
 	}
 }
 
-// gather copies each right side's entries in the rows of a supernode.
-func (s *sweeper) gather(node *supernode, xs [][]float64) (parts [maxBatch][]float64) {
+// gatherRows copies each right side's entries in the rows of a supernode.
+func (s *sweeper) gatherRows(node *supernode, xs [][]float64) (parts [maxBatch][]float64) {
 	rows := s.rowsOf(node)
 	for k, x := range xs {
-		part := s.gathered[k*len(rows):][:len(rows)]
-		for i, row := range rows {
-			part[i] = x[row]
-		}
-		parts[k] = part
+		parts[k] = s.gathered[k*len(rows):][:len(rows)]
+		gather(parts[k], x, rows)
 	}
 	return parts
 }
 
-// scatter undoes gather.
-func (s *sweeper) scatter(node *supernode, parts [maxBatch][]float64, xs [][]float64) {
+func (s *sweeper) scatterRows(node *supernode, parts [maxBatch][]float64, xs [][]float64) {
 	for k, x := range xs {
-		part := parts[k]
-		for i, row := range s.rowsOf(node) {
-			x[row] = part[i]
-		}
-	}
-}
-
-func (s *sweeper) forwardBlocked(node *supernode, xs [][]float64) {
-	parts := s.gather(node, xs)
-	s.forwardColumns(node, 0, int(node.width), int(node.height), parts[:len(xs)])
-	s.scatter(node, parts, xs)
-}
-
-func (s *sweeper) backwardBlocked(node *supernode, xs [][]float64) {
-	parts := s.gather(node, xs)
-	s.backwardColumns(node, 0, int(node.width), int(node.height), parts[:len(xs)])
-	for k, x := range xs {
-		copy(x[node.first:], parts[k][:node.width])
+		scatter(x, s.rowsOf(node), parts[k])
 	}
 }
 
@@ -168,7 +165,7 @@ func (s *sweeper) forwardShared(e *dense.Engine, k int, xs [][]float64) {
 		s.forward(k, k+1, xs)
 		return
 	}
-	parts := s.gather(node, xs)
+	parts := s.gatherRows(node, xs)
 	for from := 0; from < width; from += sharedColumns {
 		to := min(from+sharedColumns, width)
 		s.forwardColumns(node, from, to, to, parts[:len(xs)])
@@ -176,7 +173,7 @@ func (s *sweeper) forwardShared(e *dense.Engine, k int, xs [][]float64) {
 			e.Gemv(dense.Transposed, -1, node.matrix(s.values).View(from, to, to-from, height-to), parts[r][from:to], 1, parts[r][to:])
 		}
 	}
-	s.scatter(node, parts, xs)
+	s.scatterRows(node, parts, xs)
 }
 
 // backwardShared is its transpose.
@@ -187,7 +184,7 @@ func (s *sweeper) backwardShared(e *dense.Engine, k int, xs [][]float64) {
 		s.backward(k, k+1, xs)
 		return
 	}
-	parts := s.gather(node, xs)
+	parts := s.gatherRows(node, xs)
 	for from := (width - 1) / sharedColumns * sharedColumns; from >= 0; from -= sharedColumns {
 		to := min(from+sharedColumns, width)
 		for r := 0; r < len(xs) && to < height; r++ {
@@ -195,5 +192,5 @@ func (s *sweeper) backwardShared(e *dense.Engine, k int, xs [][]float64) {
 		}
 		s.backwardColumns(node, from, to, to, parts[:len(xs)])
 	}
-	s.scatter(node, parts, xs)
+	s.scatterRows(node, parts, xs)
 }

@@ -70,9 +70,7 @@ func (p *Plan) Solver() kkt.Solver {
 		widest = max(widest, p.rotated[k].dim)
 	}
 	s.work = rotationWork{make([]float64, widest), make([]float64, widest), make([]int, widest)}
-	if s.matrix.SetEdges(p.edges); len(p.expansions)+len(p.rotated) == 0 {
-		s.matrix.FixEdges()
-	}
+	s.matrix.SetEdges(p.edges)
 	s.schurBlocks, s.exactOnPSD = newSchurBlocks(p), p.solvesPSDRowsExactly()
 	return s
 }

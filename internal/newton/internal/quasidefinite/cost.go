@@ -18,7 +18,7 @@ func (p *Plan) FactorCost() float64 {
 	if p.IsDense() {
 		return p.assemblyCost + DenseCost(len(p.kept))
 	}
-	return p.assemblyCost + scatterTime*float64(len(p.pattern.Index)) + p.analysis.FactorCost()
+	return p.assemblyCost + p.analysis.FactorCost()
 }
 
 // DenseCost estimates the nanoseconds of factoring a dense matrix of order n.
@@ -26,7 +26,7 @@ func DenseCost(n int) float64 { return (streamTime + denseTime*float64(n)/3) * t
 
 // SolveCost estimates the nanoseconds of a solve.
 func (p *Plan) SolveCost() float64 {
-	cost := 2*scatterTime*float64(len(p.links)+len(p.graph.Signs)) + 2*streamTime*float64(len(p.paneled)*len(p.panelColumns))
+	cost := 2*scatterTime*float64(len(p.linkPlace)+len(p.graph.Signs)) + 2*streamTime*float64(len(p.paneled)*len(p.panelColumns))
 	if p.IsDense() {
 		return cost + 2*streamTime*triangle(len(p.kept))
 	}

@@ -38,10 +38,9 @@ type Plan struct {
 	// kept lists R. scattered and paneled list the two parts of E.
 	kept, scattered, paneled []int32
 
-	// links are the edges of the scattered nodes, by node and then by place in R.
-	links []link
-	// linkEdge is the edge behind each link, and linkStart where the links of each scattered node start.
-	linkEdge, linkStart []int32
+	// The links are the edges of the scattered nodes, by node and then by place in R. linkPlace and linkEdge
+	// have the place and the edge of each, and linkStart is where those of each scattered node start.
+	linkPlace, linkEdge, linkStart []int32
 	// tails[tailStart[j]:tailStart[j+1]] has a tail for each link that ends at place j in R.
 	tails     []tail
 	tailStart []int32
@@ -70,12 +69,6 @@ type Plan struct {
 }
 
 type member struct{ clique, row int32 }
-
-// link is an entry of B, between a node of the graph and a place in R.
-type link struct {
-	node, place int32
-	value       float64
-}
 
 // tail is the links of a node from one of them on. Their products with that one lie in a column of the reduced matrix.
 type tail struct{ from, to int32 }
@@ -119,7 +112,7 @@ func NewPlan(e *dense.Engine, g *Graph, degree []int32, r Request) (*Plan, error
 	if err := machine.Fit("the Newton solver", patternBytes*min(entries, triangle(len(p.kept)))); err != nil {
 		return nil, err
 	}
-	if p.findPattern(); float64(len(p.pattern.Index)) >= fullShare*triangle(len(p.kept)) && len(p.graph.Cliques) > 0 {
+	if p.pattern = p.findPattern(true); float64(len(p.pattern.Index)) >= fullShare*triangle(len(p.kept)) && len(p.graph.Cliques) > 0 {
 		p.pattern = ldl.Pattern{}
 		return p, nil
 	}
@@ -248,12 +241,12 @@ func (p *Plan) sortEdges(eliminate, inPanel []bool, low, high []int32) {
 func (p *Plan) listLinks(byPlace groups, rank []int32) {
 	byNode := groupBy(byPlace.items, rank, len(p.scattered))
 	p.linkEdge, p.linkStart, p.tailStart = byNode.items, byNode.start, byPlace.start
-	p.links, p.tails = make([]link, len(p.linkEdge)), make([]tail, len(p.linkEdge))
+	p.linkPlace, p.tails = make([]int32, len(p.linkEdge)), make([]tail, len(p.linkEdge))
 	next := slices.Clone(p.linkStart)
 	for place := range int32(len(p.kept)) {
 		for k := byPlace.start[place]; k < byPlace.start[place+1]; k++ {
 			r := rank[byPlace.items[k]]
-			p.links[next[r]], p.tails[k] = link{node: p.scattered[r], place: place}, tail{next[r], p.linkStart[r+1]}
+			p.linkPlace[next[r]], p.tails[k] = place, tail{next[r], p.linkStart[r+1]}
 			next[r]++
 		}
 	}
@@ -266,35 +259,4 @@ func (p *Plan) panelColumnOf() []int32 {
 		column[place] = int32(c)
 	}
 	return column
-}
-
-// findPattern lists the rows in each column of the reduced matrix's lower triangle,
-// the diagonal first.
-func (p *Plan) findPattern() {
-	start := make([]int, 1, len(p.kept)+1)
-	index := make([]int32, 0, len(p.kept)+len(p.inner.items)+len(p.links)+int(triangle(len(p.panelColumns))))
-	seenIn := slices.Repeat([]int32{-1}, len(p.kept))
-	for j := range int32(len(p.kept)) {
-		add := func(i int32) {
-			if seenIn[i] != j {
-				seenIn[i], index = j, append(index, i)
-			}
-		}
-		add(j)
-		for _, k := range p.membersAt.of(int(j)) {
-			for _, i := range p.cliques[p.members[k].clique][p.members[k].row:] {
-				add(i)
-			}
-		}
-		for _, edge := range p.inner.of(int(j)) {
-			add(p.outerEnd[edge])
-		}
-		for _, t := range p.tailsAt(int(j)) {
-			for _, l := range p.links[t.from+1 : t.to] {
-				add(l.place)
-			}
-		}
-		start = append(start, len(index))
-	}
-	p.pattern = ldl.Pattern{Start: start, Index: index}
 }

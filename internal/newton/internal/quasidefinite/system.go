@@ -3,7 +3,6 @@ package quasidefinite
 import (
 	"github.com/nappe-solver/nappe/internal/algebra/dense"
 	"github.com/nappe-solver/nappe/internal/algebra/kernel"
-	"github.com/nappe-solver/nappe/internal/algebra/ldl"
 )
 
 // In exact arithmetic each pivot has a least possible size, its regularisation. A
@@ -18,42 +17,29 @@ const (
 // MaxBatch is the most right sides that Solve takes.
 const MaxBatch = 2
 
-// factorization is the LDL' of the reduced matrix, sparse or dense.
+// factorization eliminates the scattered nodes, and factors the reduced matrix, sparse or dense. Its vectors are by node.
 type factorization interface {
-	Factor(values, floor, replacement []float64) (replaced int, err error)
-	Solve(vs ...[]float64)
+	setLinks(edges []float64)
+	// assemble sets some columns of the reduced matrix. Its scratch is a column of zeros, and is left so.
+	assemble(from, to int, scratch []float64)
+	factor(diagonal, least []float64, shift float64) error
+	solve(vs [][]float64)
 }
 
 // System is a quasi-definite matrix and its factorisation.
 type System struct {
 	*Plan
-	engine *dense.Engine
-	factor factorization
-	// full is the matrix, if it is dense.
-	full            dense.Mat
+	engine          *dense.Engine
+	factorization   factorization
 	edges, diagonal []float64
-	// terms, unless nil, lists the products of the links, which the assembly then uses
-	// in their place.
-	terms []term
 	// blocks are the matrices of the cliques, and last the panel's product.
 	blocks []dense.Mat
 
-	// inverse holds 1/diagonal at the eliminated nodes.
-	inverse            []float64
-	panel              dense.Mat
-	panelWeights       []float64
-	values             []float64
-	floor, replacement []float64
+	panel                           dense.Mat
+	panelWeights, panelIn, panelOut []float64
 	// columns has a column of zeros for each thread that assembles.
 	columns [][]float64
 	task    func(*dense.Engine, int)
-
-	reduced           [][]float64
-	panelIn, panelOut []float64
-	// solving holds the right sides of a solve, for the tasks that recover them.
-	solving      [][]float64
-	recoverTasks int
-	recoverTask  func(*dense.Engine, int)
 }
 
 const (
@@ -66,31 +52,21 @@ const (
 
 // NewSystem allocates the system of a plan.
 func NewSystem(e *dense.Engine, p *Plan) *System {
-	order, width := len(p.kept), len(p.panelColumns)
-	signs := make([]int8, order)
-	for j, node := range p.kept {
-		signs[j] = p.graph.Signs[node]
-	}
-	vector := func(n int) []float64 { return make([]float64, n) }
+	width := len(p.panelColumns)
 	s := &System{
-		Plan: p, engine: e, inverse: vector(len(p.graph.Signs)),
-		panel: dense.NewMat(len(p.paneled), width), blocks: make([]dense.Mat, len(p.cliques)),
-		panelWeights: vector(len(p.paneled)), panelIn: vector(len(p.paneled)), panelOut: vector(width),
-		values: vector(len(p.pattern.Index)), floor: vector(order), replacement: vector(order),
+		Plan: p, engine: e, panel: dense.NewMat(len(p.paneled), width), blocks: make([]dense.Mat, len(p.cliques)),
+		panelWeights: make([]float64, len(p.paneled)), panelIn: make([]float64, len(p.paneled)), panelOut: make([]float64, width),
 	}
 	s.blocks[len(s.blocks)-1], s.task = dense.NewMat(width, width), s.assembleShare
-	s.recoverTask, s.recoverTasks = s.recoverShare, max(1, min(e.Threads(), int(scatterTime*float64(len(p.links))/threadedAssembly)))
+	cost := p.assemblyCost
 	if p.IsDense() {
-		full := newDenseFactor(e, signs)
-		s.factor, s.full = full, full.u
+		s.factorization = newDenseFactor(s)
 	} else {
-		s.factor = ldl.New(e, p.analysis, signs)
+		sparse := newSparseFactor(s)
+		s.factorization, cost = sparse, scatterTime*float64(len(sparse.values))
 	}
-	for len(s.columns) == 0 || len(s.columns) < e.Threads() && p.assemblyCost > threadedAssembly {
-		s.columns = append(s.columns, vector(order))
-	}
-	for range MaxBatch {
-		s.reduced = append(s.reduced, vector(order))
+	for len(s.columns) == 0 || len(s.columns) < e.Threads() && cost > threadedAssembly {
+		s.columns = append(s.columns, make([]float64, len(p.kept)))
 	}
 	return s
 }
@@ -101,9 +77,7 @@ func (s *System) SetClique(k int, m dense.Mat) { s.blocks[k] = m }
 // SetEdges sets the entries off the diagonal. The system keeps the slice.
 func (s *System) SetEdges(values []float64) {
 	s.edges = values
-	for k, edge := range s.linkEdge {
-		s.links[k].value = values[edge]
-	}
+	s.factorization.setLinks(values)
 	for k, edge := range s.panelEdges {
 		s.panel.Data[s.panelSlots[k]] = values[edge]
 	}
@@ -113,61 +87,31 @@ func (s *System) SetEdges(values []float64) {
 // gives, for each node, the size under which its pivot cannot fall in exact
 // arithmetic. The diagonal of the reduced matrix is multiplied by 1 + shift.
 func (s *System) Factor(diagonal, least []float64, shift float64) error {
-	for _, node := range s.scattered {
-		s.inverse[node] = 1 / diagonal[node]
-	}
 	for k, node := range s.paneled {
 		s.panelWeights[k] = 1 / diagonal[node]
 	}
 	s.engine.Syrk(dense.Transposed, -1, s.panel, s.panelWeights, 0, s.blocks[len(s.blocks)-1])
-	if s.diagonal = diagonal; len(s.columns) > 1 {
-		s.engine.Parallel(assemblyTasks, s.task)
-	} else {
-		s.assemble(0, len(s.kept), s.columns[0])
-	}
-	s.subtractTerms()
-	for j, node := range s.kept {
-		*s.diagonalEntry(j) *= 1 + shift
-		s.floor[j], s.replacement[j] = floorShare*least[node], replacementFactor*least[node]
-	}
-	_, err := s.factor.Factor(s.values, s.floor, s.replacement)
-	return err
+	s.diagonal = diagonal
+	return s.factorization.factor(diagonal, least, shift)
 }
 
-func (s *System) diagonalEntry(j int) *float64 {
-	if s.IsDense() {
-		return &s.full.Row(j)[j]
+// assembleAll has the threads set all the columns of the reduced matrix.
+func (s *System) assembleAll() {
+	if len(s.columns) > 1 {
+		s.engine.Parallel(assemblyTasks, s.task)
+	} else {
+		s.factorization.assemble(0, len(s.kept), s.columns[0])
 	}
-	return &s.values[s.pattern.Start[j]]
 }
 
 func (s *System) assembleShare(worker *dense.Engine, task int) {
-	s.assemble(len(s.kept)*task/assemblyTasks, len(s.kept)*(task+1)/assemblyTasks, s.columns[worker.Index()])
+	s.factorization.assemble(len(s.kept)*task/assemblyTasks, len(s.kept)*(task+1)/assemblyTasks, s.columns[worker.Index()])
 }
 
-// assemble sets some columns of the reduced matrix.
-func (s *System) assemble(from, to int, column []float64) {
-	for j := from; j < to; j++ {
-		if s.IsDense() {
-			clear(s.full.Row(j)[j:])
-			s.sumColumn(j, s.full.Row(j))
-			continue
-		}
-		s.sumColumn(j, column)
-		values := s.values[s.pattern.Start[j]:s.pattern.Start[j+1]]
-		for k, i := range s.pattern.Index[s.pattern.Start[j]:][:len(values)] {
-			values[k], column[i] = column[i], 0
-		}
-	}
-}
-
-// sumColumn sets column j, from its diagonal down, in a column of zeros.
+// sumColumn sets the edges within R and the cliques of column j, from its diagonal down, in a column of zeros.
 func (s *System) sumColumn(j int, column []float64) {
 	for _, edge := range s.inner.of(j) {
 		column[s.outerEnd[edge]] = s.edges[edge]
-	}
-	if s.terms == nil {
-		s.subtractTails(s.tailsAt(j), column)
 	}
 	for _, k := range s.membersAt.of(j) {
 		m, sign := s.members[k], 1.0
@@ -183,25 +127,35 @@ func (s *System) sumColumn(j int, column []float64) {
 			column[place] += sign * values[i]
 		}
 	}
-	column[j] += s.diagonal[s.kept[j]]
 }
 
-// subtractTails subtracts the products of links from their column. The tails lie far apart in memory. So it
-// first reads the heads of a batch, in a loop without branches, whose misses of the cache then overlap.
-func (s *System) subtractTails(tails []tail, column []float64) {
-	var weights [32]float64
-	links, inverse := s.links, s.inverse
-	for len(tails) > 0 {
-		batch := tails[:min(len(tails), len(weights))]
-		for k, t := range batch {
-			weights[k] = links[t.from].value * inverse[links[t.from].node]
-		}
-		for k, t := range batch {
-			weight := weights[k]
-			for _, l := range links[t.from:t.to] {
-				column[l.place] -= weight * l.value
-			}
-		}
-		tails = tails[len(batch):]
+// Solve replaces each of at most MaxBatch right sides by its solution.
+func (s *System) Solve(vs [][]float64) {
+	for k := 0; k < len(vs) && len(s.paneled) > 0; k++ {
+		s.reducePanel(vs[k])
+	}
+	s.factorization.solve(vs)
+	for k := 0; k < len(vs) && len(s.paneled) > 0; k++ {
+		s.recoverPanel(vs[k])
+	}
+}
+
+func (s *System) reducePanel(v []float64) {
+	for k, node := range s.paneled {
+		s.panelIn[k] = s.panelWeights[k] * v[node]
+	}
+	s.engine.Gemv(dense.Transposed, 1, s.panel, s.panelIn, 0, s.panelOut)
+	for c, place := range s.panelColumns {
+		v[s.kept[place]] -= s.panelOut[c]
+	}
+}
+
+func (s *System) recoverPanel(v []float64) {
+	for c, place := range s.panelColumns {
+		s.panelOut[c] = v[s.kept[place]]
+	}
+	s.engine.Gemv(dense.NoTrans, 1, s.panel, s.panelOut, 0, s.panelIn)
+	for k, node := range s.paneled {
+		v[node] = s.panelWeights[k] * (v[node] - s.panelIn[k])
 	}
 }

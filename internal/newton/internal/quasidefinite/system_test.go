@@ -71,14 +71,13 @@ func (x *example) check(t *testing.T, rng *rand.Rand, s *System) {
 
 func TestEveryAssemblySolvesTheSameSystem(t *testing.T) {
 	for name, c := range map[string]struct {
-		degree                              int
-		eliminate, dense, fixed, wantsPanel bool
+		degree                       int
+		eliminate, dense, wantsPanel bool
 	}{
 		"augmented":               {degree: 2},
 		"augmented, dense":        {degree: 2, dense: true},
 		"normal equations":        {degree: 2, eliminate: true},
 		"normal equations, dense": {degree: 8, eliminate: true, dense: true},
-		"listed products":         {degree: 2, eliminate: true, fixed: true},
 		"dense panel":             {degree: 50, eliminate: true, wantsPanel: true},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -91,11 +90,9 @@ func TestEveryAssemblySolvesTheSameSystem(t *testing.T) {
 			}
 			s := NewSystem(e, p)
 			s.SetClique(0, x.clique)
-			if s.SetEdges(x.edges); c.fixed {
-				s.FixEdges()
-			}
-			if p.IsDense() != (c.dense || c.wantsPanel) || (len(p.paneled) > 0) != c.wantsPanel || (s.terms != nil) != c.fixed {
-				t.Errorf("dense: %v, with %d rows in the panel and %d listed products", p.IsDense(), len(p.paneled), len(s.terms))
+			s.SetEdges(x.edges)
+			if p.IsDense() != (c.dense || c.wantsPanel) || (len(p.paneled) > 0) != c.wantsPanel {
+				t.Errorf("dense: %v, with %d rows in the panel", p.IsDense(), len(p.paneled))
 			}
 			// A second factorisation must leave nothing of the first.
 			x.check(t, rng, s)

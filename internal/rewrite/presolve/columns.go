@@ -43,7 +43,7 @@ func (w *workspace) reduceColumn(j int32) {
 // reduceDominated removes variable j if it can move in one direction without raising the objective
 // or tightening any row. A cost or a row that opposes a direction is said to lock it. The variable
 // then goes to its bound in that direction, or, if it has no such bound and no cost, as far as its
-// rows need. A variable of no cost is never put on a bound: users who ask only for a feasible point
+// rows need. Without an objective no variable is put on a bound: users who ask only for a feasible point
 // rely on getting one that is inside.
 func (w *workspace) reduceDominated(j int32) bool {
 	c := &w.columns[j]
@@ -56,7 +56,8 @@ func (w *workspace) reduceDominated(j int32) bool {
 		}
 	}
 	for at, bound := range c.boundRow {
-		if !locked[at] && bound != none && c.cost != 0 {
+		// One with neither a cost nor a row is kept clear of its bounds.
+		if !locked[at] && bound != none && (c.cost != 0 || w.hasObjective && locked[1-at]) {
 			w.fix(w.rows[bound].first)
 			return true
 		}
@@ -136,7 +137,8 @@ func (w *workspace) isImplied(j int32, at int) bool {
 		// with the variable at the bound, the other variables can at best bring the activity back to the
 		// right side.
 		back := maximizingBound(x.value) ^ at
-		if (back == lower || r.kind == equality) && r.length <= maxSingletonRow && !c.isBoundRow(x.row) && w.activityExcess(x.row, back, j) <= 0 {
+		if (back == lower || r.kind == equality) && r.length <= maxSingletonRow && !c.isBoundRow(x.row) &&
+			!(r.surveyed && w.activities[x.row].exceedsWithFlip(r, back, x.value, c)) && w.activityExcess(x.row, back, j) <= 0 {
 			return true
 		}
 	}

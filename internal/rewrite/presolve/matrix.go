@@ -1,6 +1,10 @@
 package presolve
 
-import "math"
+import (
+	"math"
+
+	"github.com/nappe-solver/nappe/internal/algebra/order"
+)
 
 // entry is a nonzero, on the doubly linked lists of its row and its column.
 type entry struct {
@@ -21,6 +25,8 @@ type matrix struct {
 	entries []entry
 	// live counts the entries on the lists.
 	live int
+	// changedRows and changedColumns list those that are marked as changed, and wait for a visit.
+	changedRows, changedColumns []int32
 }
 
 // newMatrix returns an empty matrix with room for the lengths that the rows state.
@@ -33,7 +39,10 @@ func newMatrix(rows []row, columns int) matrix {
 			room, r.length = room+int(r.length), 0
 		}
 	}
-	return matrix{rows: rows, columns: make([]column, columns), entries: make([]entry, 1, 1+room+room/spareShare)}
+	return matrix{
+		rows: rows, columns: make([]column, columns), entries: make([]entry, 1, 1+room+room/spareShare),
+		changedRows: order.Identity(len(rows)), changedColumns: order.Identity(columns),
+	}
 }
 
 func (m *matrix) insert(i, j int32, value float64) {
@@ -60,7 +69,22 @@ func (m *matrix) remove(e int32) {
 	r.length--
 	c.length--
 	m.live--
-	r.changed, c.changed = true, true
+	m.touchRow(x.row)
+	m.touchColumn(x.column)
+}
+
+// touchRow marks a row for another visit.
+func (m *matrix) touchRow(i int32) {
+	r := &m.rows[i]
+	if r.surveyed = false; !r.changed {
+		r.changed, m.changedRows = true, append(m.changedRows, i)
+	}
+}
+
+func (m *matrix) touchColumn(j int32) {
+	if c := &m.columns[j]; !c.changed {
+		c.changed, m.changedColumns = true, append(m.changedColumns, j)
+	}
 }
 
 // find returns the entry at (i, j), or end, by the shorter of its two lists.
@@ -105,6 +129,6 @@ func (m *matrix) subtractAt(i, j int32, value float64) {
 // touchRows marks the rows of column j for another visit.
 func (m *matrix) touchRows(j int32) {
 	for e := m.columns[j].first; e != end; e = m.entries[e].nextInColumn {
-		m.rows[m.entries[e].row].changed = true
+		m.touchRow(m.entries[e].row)
 	}
 }

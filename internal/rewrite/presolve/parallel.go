@@ -10,8 +10,8 @@ const maxProbes = 16
 
 type slot struct {
 	hash uint32
-	// rowAfter is 1 + the row, so that a zero slot is empty.
-	rowAfter int32
+	// after is 1 + the row or column, so that a zero slot is empty.
+	after int32
 }
 
 // mergeParallelRows finds rows that are multiples of each other, and reports whether any went.
@@ -25,25 +25,27 @@ func (w *workspace) mergeParallelRows(upTo rowKind) bool {
 			count++
 		}
 	}
-	table, values := make([]slot, 2<<bits.Len(uint(count))), make([]float64, len(w.columns))
+	if count < 2 {
+		return false
+	}
+	table, values, prints := newTable(count), make([]float64, len(w.columns)), w.rowFingerprints()
 	for i := range int32(len(w.rows)) {
 		if isCandidate(&w.rows[i]) && !w.infeasible {
-			w.mergeOrInsert(i, table, values)
+			w.mergeOrInsert(i, prints[i].hash(), table, values)
 		}
 	}
 	return w.removed > before
 }
 
 // mergeOrInsert merges row i with the rows of the same hash, and adds it to the table if it is still there.
-func (w *workspace) mergeOrInsert(i int32, table []slot, values []float64) {
-	hash := w.hashRow(i)
+func (w *workspace) mergeOrInsert(i int32, hash uint32, table []slot, values []float64) {
 	for probe := 0; probe < maxProbes && w.rows[i].linear(); probe++ {
 		s := &table[(int(hash>>1)+probe)&(len(table)-1)]
-		if s.rowAfter == 0 {
+		if s.after == 0 {
 			*s = slot{hash, i + 1}
 			return
 		}
-		if k := s.rowAfter - 1; s.hash == hash && w.rows[k].length == w.rows[i].length {
+		if k := s.after - 1; s.hash == hash && w.rows[k].length == w.rows[i].length {
 			if ratio := w.ratio(k, i, values); ratio != 0 {
 				w.merge(k, i, ratio)
 			}
@@ -51,20 +53,37 @@ func (w *workspace) mergeOrInsert(i int32, table []slot, values []float64) {
 	}
 }
 
-// hashRow depends neither on the order of the entries nor, but for rounding, on the row's scale.
-func (w *workspace) hashRow(i int32) uint32 {
-	// golden is 2³² over the golden ratio, whose multiples spread evenly.
-	const golden = 0x9e3779b9
-	var pattern uint32
-	var weighted, size float64
-	for e := w.rows[i].first; e != end; e = w.entries[e].nextInRow {
-		x := &w.entries[e]
-		weight := uint32(x.column+1) * golden
-		pattern += weight ^ weight>>15
-		weighted, size = weighted+float64(weight)*x.value, size+math.Abs(x.value)
-	}
-	hash := (pattern + math.Float32bits(float32(math.Abs(weighted)/size))) * golden
+func newTable(count int) []slot { return make([]slot, 2<<bits.Len(uint(count))) }
+
+// fingerprint of a row or column depends neither on the order of its entries nor, but for rounding, on its scale.
+type fingerprint struct {
+	pattern        uint32
+	weighted, size float64
+}
+
+// golden is 2³² over the golden ratio, whose multiples spread evenly.
+const golden = 0x9e3779b9
+
+func (f *fingerprint) add(index int32, value float64) {
+	weight := uint32(index+1) * golden
+	f.pattern += weight ^ weight>>15
+	f.weighted, f.size = f.weighted+float64(weight)*value, f.size+math.Abs(value)
+}
+
+func (f *fingerprint) hash() uint32 {
+	hash := (f.pattern + math.Float32bits(float32(math.Abs(f.weighted)/f.size))) * golden
 	return hash ^ hash>>15
+}
+
+// rowFingerprints goes by columns, which is the order of the entries in memory.
+func (w *workspace) rowFingerprints() []fingerprint {
+	prints := make([]fingerprint, len(w.rows))
+	for j := range int32(len(w.columns)) {
+		for e := w.columns[j].first; e != end; e = w.entries[e].nextInColumn {
+			prints[w.entries[e].row].add(j, w.entries[e].value)
+		}
+	}
+	return prints
 }
 
 // ratio returns t if row k is t times row i, of the same length, and else 0. It leaves values zero.
@@ -132,5 +151,6 @@ func (w *workspace) mergeOpposite(i, k int32, ratio float64) {
 	from := len(w.terms)
 	w.push(i, -ratio)
 	w.record(step{kind: forcing, row: k, pivot: 1}, from, len(w.terms))
-	w.rows[i].kind, w.rows[i].changed = equality, true
+	w.rows[i].kind = equality
+	w.touchRow(i)
 }

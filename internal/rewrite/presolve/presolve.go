@@ -1,7 +1,7 @@
 // Package presolve removes the rows and variables of a problem that need no iterations, and
 // recovers their values afterwards (postsolve). The reductions are the classical ones for linear
-// programs: empty, singleton, doubleton, redundant, forcing and parallel rows, and dominated and
-// implied free columns.
+// programs: empty, singleton, doubleton, redundant, forcing and parallel rows, and dominated,
+// parallel and implied free columns.
 //
 // It sees the equalities and the orthant rows as one list of linear rows, a'x = rhs or a'x ≤ rhs,
 // each with one multiplier. A bound on a variable is such a row, with one entry. A row's activity
@@ -21,14 +21,9 @@ import (
 	"github.com/nappe-solver/nappe/internal/problem/units"
 )
 
-const (
-	// maxSweeps bounds the passes over the rows and columns that have changed.
-	// Later ones find too little to pay for themselves.
-	maxSweeps = 12
-	// leastGain is the share of a problem's rows, columns and entries that must
-	// go to pay for a copy of the rest.
-	leastGain = 0.01
-)
+// leastGain is the share of a problem's rows, columns and entries that must
+// go to pay for a copy of the rest.
+const leastGain = 0.01
 
 // Reduction is the presolved problem and what postsolve needs. It implements [problem.Rewrite].
 type Reduction struct {
@@ -60,7 +55,7 @@ func Reduce(d *problem.Data, unitsOf func(*problem.Data) *units.Units) *Reductio
 	// Repeated equalities are merged before a substitution can tell the copies apart.
 	w.mergeParallelRows(equality)
 	w.sweep()
-	if w.mergeParallelRows(inequality) {
+	if rows, columns := w.mergeParallelRows(inequality), w.fixParallelColumns(); rows || columns {
 		w.sweep()
 	}
 	if w.infeasible {
@@ -86,38 +81,4 @@ func isFinite(d *problem.Data) bool {
 		}
 	}
 	return true
-}
-
-// sweep visits the rows and columns that have changed, until none has.
-func (w *workspace) sweep() {
-	for range maxSweeps {
-		before := w.size()
-		w.visitRows()
-		w.visitColumns()
-		if w.size() == before {
-			return
-		}
-	}
-}
-
-// visitRows takes the empty and singleton rows first, because they give the bounds from which the
-// activities of the longer rows are computed.
-func (w *workspace) visitRows() {
-	for _, longest := range [...]int32{1, unlimited} {
-		for i := range int32(len(w.rows)) {
-			if r := &w.rows[i]; r.changed && r.length <= longest && r.linear() && !w.infeasible {
-				r.changed = false
-				w.reduceRow(i)
-			}
-		}
-	}
-}
-
-func (w *workspace) visitColumns() {
-	for j := range int32(len(w.columns)) {
-		if c := &w.columns[j]; c.changed && c.class == substitutable && !w.infeasible {
-			c.changed = false
-			w.reduceColumn(j)
-		}
-	}
 }

@@ -16,7 +16,6 @@ func (w *workspace) reduceRow(i int32) {
 	case r.length == 1:
 		w.singletonToBound(i)
 	default:
-		w.activitiesUsed = true
 		w.reduceByActivity(i)
 		if r.kind == equality && r.length == 2 && !w.infeasible {
 			w.reduceDoubleton(i)
@@ -60,8 +59,8 @@ func (w *workspace) singletonToBound(i int32) {
 		return
 	}
 	w.dropBound(x.column, at)
-	c.bound[at], c.boundRow[at], c.changed = bound, i, true
-	if w.activitiesUsed {
+	c.bound[at], c.boundRow[at] = bound, i
+	if w.touchColumn(x.column); w.activities != nil {
 		w.touchRows(x.column)
 	}
 	if other := c.boundRow[1-at]; other != none && c.class != protected {
@@ -72,34 +71,12 @@ func (w *workspace) singletonToBound(i int32) {
 	}
 }
 
-// activityExcess compares the range of row i's activity, over the variables' bounds, with its right
-// side. Towards upper it returns the largest activity minus rhs, and towards lower rhs minus the
-// least activity. A result that is only rounding error is returned as zero. The variable named
-// flipped, if any, is put at its other bound.
-func (w *workspace) activityExcess(i int32, towards int, flipped int32) float64 {
-	r := &w.rows[i]
-	sum, size := -r.rhs, r.rhsSize
-	for e := r.first; e != end; e = w.entries[e].nextInRow {
-		x := &w.entries[e]
-		at := maximizingBound(x.value) ^ towards ^ upper
-		if x.column == flipped {
-			at ^= upper
-		}
-		term := x.value * w.columns[x.column].bound[at]
-		if size += math.Abs(term); size > math.MaxFloat64 {
-			return math.Inf(1)
-		}
-		sum += term
-	}
-	if math.Abs(sum) <= rounding*size {
-		return 0
-	}
-	return float64(2*towards-1) * sum
-}
-
 // reduceByActivity removes row i if it is redundant (the bounds imply it) or forcing (only one
 // extreme of its activity satisfies it), and notes if no activity does.
 func (w *workspace) reduceByActivity(i int32) {
+	if a := w.activityOf(i); a.exceeds(&w.rows[i], lower) && a.exceeds(&w.rows[i], upper) {
+		return
+	}
 	switch below, above := w.activityExcess(i, lower, none), w.activityExcess(i, upper, none); {
 	case w.rows[i].kind == inequality && above <= 0:
 		w.dropRow(i)

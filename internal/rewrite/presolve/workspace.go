@@ -29,7 +29,8 @@ type row struct {
 	copies        int32
 	first, length int32
 	kind          rowKind
-	changed       bool
+	// surveyed says that its entry in the activities is up to date.
+	changed, surveyed bool
 }
 
 func (r *row) linear() bool { return r.kind <= inequality }
@@ -76,9 +77,13 @@ type workspace struct {
 	constant float64
 	// removed counts the rows and columns that have gone.
 	removed int
-	// activitiesUsed is set once any row's activity has been computed from the bounds. From then on a
+	// visited counts the entries of the rows and columns that have been.
+	visited int
+	// activities is nil until the first are computed from the bounds. From then on a
 	// tighter bound sends its variable's rows for another visit.
-	activitiesUsed bool
+	activities []activity
+	// hasObjective says that some variable has a cost.
+	hasObjective bool
 	// infeasible ends the reductions, once some rows contradict each other. conflict is one of them.
 	infeasible bool
 	conflict   int32
@@ -94,6 +99,7 @@ func newWorkspace(d *problem.Data, rows []row) *workspace {
 		if d.P.Start[j] < d.P.Start[j+1] {
 			c.class = fixable
 		}
+		w.hasObjective = w.hasObjective || c.cost != 0 || c.class == fixable
 		w.loadColumn(int32(j))
 	}
 	return w

@@ -37,8 +37,10 @@ const (
 	// passesPerFactor counts the triangular solves of a typical iteration.
 	passesPerFactor = 8
 	// expectedGain is the number of factorisations' worth of time that a better order may save: a
-	// quarter of each, over some twenty iterations.
-	expectedGain = 5
+	// fifth of each, over some twenty iterations.
+	expectedGain = 4
+	// seldomBetter discounts that gain for a second greedy order, which mostly comes out the same or worse.
+	seldomBetter = 15
 	// fullShare is the fill of a triangle from which no order helps.
 	fullShare = 0.7
 )
@@ -106,7 +108,7 @@ func (a *Analysis) Dissect(e *dense.Engine) error {
 	if levels := math.Log2(float64(a.graph.Len())) - 5; !a.isFull() && levels > 3 && gain() > (levels*dissectTime+greedyTime)*size {
 		try(order.Fill, order.Dissect(e, a.graph))
 	}
-	if !a.isFull() && gain() > 4*greedyTime*size {
+	if !a.isFull() && gain() > seldomBetter*greedyTime*size {
 		try(order.Degree, nil)
 	}
 	return e.Err()

@@ -9,8 +9,8 @@ type buckets struct {
 	count int
 }
 
-func newBuckets(n int) buckets {
-	return buckets{head: filled(n+1, none), next: make([]int32, n), previous: make([]int32, n), score: filled(n, none)}
+func newBuckets(n, highest int) buckets {
+	return buckets{head: filled(highest+1, none), next: make([]int32, n), previous: make([]int32, n), score: filled(n, none)}
 }
 
 func (b *buckets) insert(i, score int32) {

@@ -11,9 +11,9 @@ type Rule int
 const (
 	// Degree is the approximate external degree of Amestoy, Davis and Duff.
 	Degree Rule = iota
-	// Fill is Rothberg and Eisenstat's estimate of the fill for each node eliminated.
+	// Fill is Rothberg and Eisenstat's estimate of the fill, tempered as score says.
 	Fill
-	// FixedFill is Fill in a form whose result no release may change. It prunes each list at each update.
+	// FixedFill is their mean fill for each node eliminated, whose result no release may change. It prunes each list at each update.
 	FixedFill
 )
 
@@ -103,7 +103,7 @@ func denseDegree(g *Graph) int {
 func newQuotient(g *Graph, rule Rule, stages []int32) (q *quotient, denseNodes []int32) {
 	n := g.Len()
 	q = &quotient{
-		nodes: make([]node, n), queue: newBuckets(n), rule: rule, stamp: 1, stages: stages,
+		nodes: make([]node, n), queue: newBuckets(n, scoreSteps*n), rule: rule, stamp: 1, stages: stages,
 		lists: make([]int32, 0, len(g.Adjacent)*3/2+n), weight: filled(n, 1),
 		nextMerged: filled(n, none), last: Identity(n), order: make([]int32, 0, n),
 		hash: make([]int32, n), hashHead: filled(n, none), hashNext: make([]int32, n),
@@ -159,6 +159,9 @@ func (q *quotient) openStage(byStage []int32) []int32 {
 	return byStage
 }
 
+// scoreSteps is the number of scores of the rule Fill for each unit of degree.
+const scoreSteps = 4
+
 // score rates a variable by the rule. clique is the weight of its neighbours that are already
 // joined to each other, among which eliminating it makes no fill.
 func (q *quotient) score(i, clique int32) int32 {
@@ -167,7 +170,17 @@ func (q *quotient) score(i, clique int32) int32 {
 		return v.degree
 	}
 	d, c := float64(v.degree), float64(min(clique, v.degree))
-	return int32(math.Sqrt((d*d - c*c) / float64(q.weight[i])))
+	if q.rule == FixedFill {
+		return int32(math.Sqrt((d*d - c*c) / float64(q.weight[i])))
+	}
+	// Full credit for the clique, or for a supervariable's weight, lets one clique grow by snowball
+	// until it is far larger than a separator. So the clique counts for a share, and the weight by its fourth root.
+	const cliqueShare = 0.8
+	fill := d*d - cliqueShare*c*c
+	if q.weight[i] > 1 {
+		fill /= math.Sqrt(math.Sqrt(float64(q.weight[i])))
+	}
+	return int32(scoreSteps * math.Sqrt(fill))
 }
 
 func (q *quotient) list(v *node) []int32 { return q.lists[v.start : v.start+int(v.length)] }
@@ -273,6 +286,9 @@ func (q *quotient) update(i, pivot, cliqueSize int32) {
 
 // prune copies the variables that are left, and outside the clique, to dst, which may start before them. It
 // returns their number, weight and sum. It has no branch, as one would be mispredicted half of the time.
+// Inlined, it would lose its registers.
+//
+//go:noinline
 func prune(dst, variables, weights []int32) (kept int, total int32, sum uint32) {
 	for _, j := range variables {
 		weight := weights[j]

@@ -32,7 +32,7 @@ func BreadthFirst(g *Graph) []int32 {
 // Tarjan and Yannakakis's maximum cardinality search.
 func Perfect(g *Graph) []int32 {
 	n := int32(g.Len())
-	queue, order := newBuckets(g.Len()), make([]int32, n)
+	queue, order := newBuckets(g.Len(), g.Len()), make([]int32, n)
 	for i := range n {
 		queue.insert(i, n)
 	}

@@ -8,10 +8,12 @@ const separator = 2
 const (
 	// largestShare of the graph's weight may lie on one side. It is well over a half, because a
 	// smaller separator matters more than an even cut.
-	largestShare = 0.65
-	// idleMoves without a better separator end a pass.
-	idleMoves = 120
+	largestShare = 0.7
+	// idleMoves without a better separator end a pass. The large separators of irregular graphs have wide plateaus.
+	idleMoves = 1000
 	maxPasses = 10
+	// unevenPenalty makes a cut of 70 to 30 as good as an even one that is a third larger.
+	unevenPenalty = 2
 )
 
 // bisection is two sides with no edge between them, and the nodes that separate them.
@@ -76,7 +78,7 @@ func (b *bisection) place(i int32, side uint8) {
 // cost is the separator's weight, raised as the sides grow uneven.
 func (b *bisection) cost() float64 {
 	uneven := float64(b.weight[0]-b.weight[1]) / float64(b.total)
-	return (float64(b.weight[separator]) + 1) * (1 + uneven*uneven)
+	return (float64(b.weight[separator]) + 1) * (1 + unevenPenalty*uneven*uneven)
 }
 
 // refine grows each side in turn, until neither gains.

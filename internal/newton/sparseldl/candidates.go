@@ -21,6 +21,9 @@ const (
 	// The variables' side goes first unless the rows' leaves an order under clearlySmaller times its own. It is
 	// the more accurate, as it gives the equalities a diagonal, and no row's weight swamps a variable's.
 	clearlySmaller = 0.8
+	// Normal equations with largerPattern times the entries of the augmented system seldom have the cheaper
+	// factor, and take far longer to order. Up to quickEntries, they are ordered all the same.
+	largerPattern, quickEntries = 2, 100_000
 	// nearlyDense is the share of a dense factor's time from which eliminating the dense nodes too may pay.
 	nearlyDense = 0.25
 )
@@ -36,6 +39,8 @@ type candidate struct {
 	work  float64
 	// withDense says that another candidate is the same without its dense nodes.
 	withDense bool
+	// mostEntries, unless zero, is the size of the reduced matrix from which the next candidate takes its place.
+	mostEntries int
 }
 
 // choose plans the candidates that are worth their time, and keeps the cheapest.
@@ -51,7 +56,7 @@ func (p *Plan) choose() error {
 			}
 			spent += time
 		}
-		system, err := quasidefinite.NewPlan(p.engine, &p.graph, degree, quasidefinite.Request{Eliminate: c.eliminate, Budget: best, Dense: p.form == Dense})
+		system, err := quasidefinite.NewPlan(p.engine, &p.graph, degree, quasidefinite.Request{Eliminate: c.eliminate, Budget: best, MostEntries: c.mostEntries, Dense: p.form == Dense})
 		if err != nil && (p.system == nil || p.engine.Err() != nil) {
 			return err
 		}
@@ -122,6 +127,9 @@ func (p *Plan) candidates(degree []int32) []candidate {
 	if len(sparse) > 0 && min(sparse[0].work, square(float64(sparse[0].order))) <= safeWork*float64(len(p.edges)+1) {
 		if slices.Equal(sparse[0].eliminate, whole.eliminate) {
 			return slices.Concat(sparse[:1], full)
+		}
+		if len(p.graph.Cliques) == 0 {
+			sparse[0].mostEntries = max(quickEntries, largerPattern*(len(p.edges)+whole.order))
 		}
 		return slices.Concat(sparse[:1], []candidate{whole}, sparse[1:], full)
 	}

@@ -7,8 +7,8 @@ import (
 )
 
 // findPattern lists the rows in each column of the reduced matrix's lower triangle. The whole pattern has the
-// diagonal first. Otherwise it has only the edges within R and the cliques.
-func (p *Plan) findPattern(whole bool) ldl.Pattern {
+// diagonal first. Otherwise it has only the edges within R and the cliques. It is empty if it would have over most entries.
+func (p *Plan) findPattern(whole bool, most int) ldl.Pattern {
 	room := len(p.inner.items) + int(triangle(len(p.panelColumns)))
 	if whole {
 		room += 2*len(p.kept) + len(p.linkPlace)
@@ -29,7 +29,9 @@ func (p *Plan) findPattern(whole bool) ldl.Pattern {
 		for k, tails := 0, p.tailsAt(j); whole && k < len(tails) && len(c.index)-start[j] < len(p.kept)-j; k++ {
 			c.add(p.linkPlace[tails[k].from+1 : tails[k].to])
 		}
-		start = append(start, len(c.index))
+		if start = append(start, len(c.index)); len(c.index) > most {
+			return ldl.Pattern{}
+		}
 	}
 	return ldl.Pattern{Start: start, Index: c.index}
 }

@@ -1,6 +1,8 @@
 package quasidefinite
 
 import (
+	"cmp"
+	"math"
 	"slices"
 
 	"github.com/nappe-solver/nappe/internal/algebra/dense"
@@ -81,11 +83,13 @@ type Request struct {
 	Eliminate []bool
 	// Budget is the nanoseconds past which eliminating them is not worth planning.
 	Budget float64
+	// MostEntries, unless zero, is the size past which the reduced matrix is not worth ordering.
+	MostEntries int
 	// Dense has the rest stored as a dense matrix whatever its pattern.
 	Dense bool
 }
 
-// NewPlan returns nil if the request is over its budget.
+// NewPlan returns nil if the request is over its budget or its entries.
 func NewPlan(e *dense.Engine, g *Graph, degree []int32, r Request) (*Plan, error) {
 	p := &Plan{graph: g}
 	place := make([]int32, len(g.Signs))
@@ -112,7 +116,10 @@ func NewPlan(e *dense.Engine, g *Graph, degree []int32, r Request) (*Plan, error
 	if err := machine.Fit("the Newton solver", patternBytes*min(entries, triangle(len(p.kept)))); err != nil {
 		return nil, err
 	}
-	if p.pattern = p.findPattern(true); float64(len(p.pattern.Index)) >= fullShare*triangle(len(p.kept)) && len(p.graph.Cliques) > 0 {
+	if p.pattern = p.findPattern(true, cmp.Or(r.MostEntries, math.MaxInt)); p.pattern.Start == nil {
+		return nil, nil
+	}
+	if float64(len(p.pattern.Index)) >= fullShare*triangle(len(p.kept)) && len(p.graph.Cliques) > 0 {
 		p.pattern = ldl.Pattern{}
 		return p, nil
 	}

@@ -1,6 +1,10 @@
 package quasidefinite
 
-import "github.com/nappe-solver/nappe/internal/algebra/ldl"
+import (
+	"math"
+
+	"github.com/nappe-solver/nappe/internal/algebra/ldl"
+)
 
 // sparseFactor gives the scattered nodes to the sparse LDL' as its leaves.
 type sparseFactor struct {
@@ -14,7 +18,7 @@ type sparseFactor struct {
 }
 
 func newSparseFactor(s *System) *sparseFactor {
-	x := ldl.Extension{Entries: s.findPattern(false), Unknowns: s.kept, Leaves: ldl.Leaves{Unknowns: s.scattered, Start: s.linkStart, Rows: s.linkPlace}}
+	x := ldl.Extension{Entries: s.findPattern(false, math.MaxInt), Unknowns: s.kept, Leaves: ldl.Leaves{Unknowns: s.scattered, Start: s.linkStart, Rows: s.linkPlace}}
 	return &sparseFactor{System: s, ldl: ldl.NewExtended(s.engine, s.analysis, &x, s.graph.Signs), entries: x.Entries, values: make([]float64, len(x.Entries.Index))}
 }
 

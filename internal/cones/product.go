@@ -23,6 +23,8 @@ type Product struct {
 	runs       []run
 	places     []place
 	degree     int
+	// shares is nil unless threads share the cones.
+	shares *shares
 }
 
 // run is a block and the rows that it covers.
@@ -59,6 +61,9 @@ func NewProduct(e *dense.Engine, cones []cone.Cone) *Product {
 	}
 	p.Lambda = make([]float64, row)
 	p.SetLinearizations(nil)
+	if e.Parts(row) > 1 {
+		p.share(e)
+	}
 	return p
 }
 
@@ -120,6 +125,9 @@ func (p *Product) Margin(v []float64) float64 {
 
 // Accept reports whether s and z are interior.
 func (p *Product) Accept(s, z []float64) bool {
+	if p.shares != nil {
+		return p.shares.all((*Product).Accept, s, z)
+	}
 	for _, r := range p.runs {
 		if !r.accept(r.of(s), r.of(z)) {
 			return false
@@ -130,6 +138,9 @@ func (p *Product) Accept(s, z []float64) bool {
 
 // Scale computes W and Lambda at s and z, which must be the point last accepted.
 func (p *Product) Scale(s, z []float64) bool {
+	if p.shares != nil {
+		return p.shares.all((*Product).Scale, s, z)
+	}
 	for _, r := range p.runs {
 		if !r.scale(r.of(s), r.of(z), r.of(p.Lambda)) {
 			return false
@@ -143,6 +154,10 @@ func (p *Product) Scale(s, z []float64) bool {
 
 // Apply sets dst = op(W)·src.
 func (p *Product) Apply(op cone.Op, dst, src []float64) {
+	if p.shares != nil {
+		p.shares.apply(op, dst, src)
+		return
+	}
 	for _, r := range p.runs {
 		r.apply(op, r.of(dst), r.of(src))
 	}
@@ -164,6 +179,10 @@ func (p *Product) ApplyBesidePSD(op cone.Op, dst, src, known []float64) {
 // of the central path at mu. It subtracts weight times Mehrotra's higher-order term,
 // which it takes from the predictor.
 func (p *Product) Target(d []float64, predictor Direction, mu, weight float64) {
+	if p.shares != nil {
+		p.shares.target(d, predictor, mu, weight)
+		return
+	}
 	for _, r := range p.runs {
 		r.target(r.of(d), r.part(predictor), mu, weight)
 	}
@@ -171,6 +190,9 @@ func (p *Product) Target(d []float64, predictor Direction, mu, weight float64) {
 
 // MaxSteps returns the longest steps within limit that stay in the cones.
 func (p *Product) MaxSteps(along Direction, limit Steps) Steps {
+	if p.shares != nil {
+		return p.shares.maxSteps(along, limit)
+	}
 	for _, r := range p.runs {
 		limit = r.maxSteps(r.part(along), limit)
 	}
@@ -180,6 +202,10 @@ func (p *Product) MaxSteps(along Direction, limit Steps) Steps {
 // Recenter adds to d what moves the complementarity products at the trial
 // steps into [low, high], on the cones that support it.
 func (p *Product) Recenter(d []float64, along Direction, trial Steps, low, high float64) {
+	if p.shares != nil {
+		p.shares.recenter(d, along, trial, low, high)
+		return
+	}
 	for _, r := range p.runs {
 		if b, ok := r.block.(recenterer); ok {
 			b.recenter(r.of(d), r.part(along), trial, low, high)

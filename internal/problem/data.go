@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/nappe-solver/nappe/cone"
+	"github.com/nappe-solver/nappe/internal/algebra/dense"
 	"github.com/nappe-solver/nappe/internal/algebra/kernel"
 	"github.com/nappe-solver/nappe/linalg"
 )
@@ -36,6 +37,8 @@ type Form struct {
 	P, G, A linalg.Operator
 	Terms
 	Reducer
+	// engine is nil unless its threads share the work on vectors.
+	engine *dense.Engine
 }
 
 // Form returns the problem as operators.

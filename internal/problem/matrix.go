@@ -19,6 +19,9 @@ type matrix struct {
 	*linalg.Sparse
 	runs    []columnRun
 	entries []entry
+	// The bands are nil unless the engine's threads share the entries.
+	engine                *dense.Engine
+	rowBands, columnBands []band
 }
 
 // columnRun is a run of rows in each of some consecutive columns. The first is Value[at:at+length], and the others follow by stride.
@@ -93,10 +96,18 @@ func (m *matrix) listEntries(count int) {
 	}
 }
 
-func (m *matrix) Apply(dst, x []float64) {
-	clear(dst)
-	for _, e := range m.entries {
+func (b band) apply(dst, x []float64) {
+	clear(dst[b.from:b.to])
+	for _, e := range b.entries {
 		dst[e.row] += e.value * x[e.col]
+	}
+}
+
+func (m *matrix) Apply(dst, x []float64) {
+	if m.rowBands != nil {
+		m.applyShared(dst, x)
+	} else {
+		band{0, len(dst), m.entries}.apply(dst, x)
 	}
 	for _, r := range m.runs {
 		kernel.AxpyRows(1, m.Value[r.at:], r.stride, x[r.col:][:r.columns], dst[r.row:][:r.length])
@@ -106,14 +117,24 @@ func (m *matrix) Apply(dst, x []float64) {
 // longColumn is the mean length from which a sum in a register beats one in memory.
 const longColumn = 5
 
-func (m *matrix) ApplyAdjoint(dst, y []float64) {
+// applyAdjoint sets the part of dst in a band of columns to the product with the scattered entries.
+func (m *matrix) applyAdjoint(b band, dst, y []float64) {
 	if len(m.runs) == 0 && len(m.entries) >= longColumn*m.Cols {
-		m.Sparse.ApplyAdjoint(dst, y)
+		columns := linalg.Sparse{Start: m.Start[b.from:], Index: m.Index, Value: m.Value}
+		columns.ApplyAdjoint(dst[b.from:b.to], y)
 		return
 	}
-	clear(dst)
-	for _, e := range m.entries {
+	clear(dst[b.from:b.to])
+	for _, e := range b.entries {
 		dst[e.col] += e.value * y[e.row]
+	}
+}
+
+func (m *matrix) ApplyAdjoint(dst, y []float64) {
+	if m.columnBands != nil {
+		m.applyAdjointShared(dst, y)
+	} else {
+		m.applyAdjoint(band{0, len(dst), m.entries}, dst, y)
 	}
 	for _, r := range m.runs {
 		kernel.DotRows(1, m.Value[r.at:], r.stride, y[r.row:][:r.length], dst[r.col:][:r.columns])
@@ -138,7 +159,7 @@ func (c *Sizer) Add(op linalg.Operator, rowSize, x, mx, colSize, y, my []float64
 		rows, values := m.Column(j)
 		size := colSize[j]
 		if len(values) == len(y) {
-			colSize[j] = addFullColumn(rowSize, values, xj, size, y)
+			colSize[j] = size + kernel.AddSizes(rowSize, xj, values, y)
 			continue
 		}
 		for k, v := range values {
@@ -147,16 +168,6 @@ func (c *Sizer) Add(op linalg.Operator, rowSize, x, mx, colSize, y, my []float64
 		}
 		colSize[j] = size
 	}
-}
-
-// addFullColumn adds |column·x| to rowSize, and returns size + |column|'·|y|.
-func addFullColumn(rowSize, column []float64, x, size float64, y []float64) float64 {
-	rowSize, y = rowSize[:len(column)], y[:len(column)]
-	for i, v := range column {
-		rowSize[i] += math.Abs(v * x)
-		size += math.Abs(v * y[i])
-	}
-	return size
 }
 
 func addProbed(apply func(dst, src []float64), size, v, product, signed, image []float64) {

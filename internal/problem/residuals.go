@@ -30,21 +30,21 @@ func (f *Form) Multiply(r *Residuals, p Point) {
 	f.G.Apply(r.Gx, p.X)
 	f.A.ApplyAdjoint(r.ATy, p.Y)
 	f.G.ApplyAdjoint(r.GTz, p.Z)
-	kernel.Combine(r.X, 1, r.ATy, 1, r.GTz)
+	f.combine(r.X, 1, r.ATy, 1, r.GTz)
 	if f.P != nil {
 		f.P.Apply(r.Px, p.X)
-		kernel.Axpy(1, r.Px, r.X)
+		f.combine(r.X, 1, r.Px, 1, r.X)
 	}
 	copy(r.Y, r.Ax)
-	kernel.Combine(r.Z, 1, r.Gx, 1, p.S)
+	f.combine(r.Z, 1, r.Gx, 1, p.S)
 }
 
 // Evaluate sets r to the residuals at p.
 func (f *Form) Evaluate(r *Residuals, p Point) {
 	f.Multiply(r, p)
-	kernel.Axpy(1, f.C, r.X)
-	kernel.Axpy(-1, f.B, r.Y)
-	kernel.Axpy(-1, f.H, r.Z)
+	f.combine(r.X, 1, f.C, 1, r.X)
+	f.combine(r.Y, -1, f.B, 1, r.Y)
+	f.combine(r.Z, -1, f.H, 1, r.Z)
 }
 
 // Values are the scalar quantities of a point.

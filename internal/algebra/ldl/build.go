@@ -47,7 +47,7 @@ type layout struct {
 	loads
 	// unknowns has the index in the right sides of each column, and then of each leaf. Their pivots are in that order.
 	unknowns []int32
-	// The leaves' entries follow the supernodes', and leafEntries has the number of each in Leaves.Rows.
+	// The leaves' entries follow the supernodes', and leafEntries has the number of each.
 	leafEntries []int32
 	treatments  []treatment
 	// routes has the places that the pushes go to, as route.go describes.

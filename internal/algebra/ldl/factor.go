@@ -99,12 +99,16 @@ func NewExtended(e *dense.Engine, a *Analysis, x *Extension, signs []int8) *Fact
 	return f
 }
 
-// SetLeaves sets the entries of the leaves. That of Leaves.Rows[k] is values[numbers[k]].
-func (f *Factor) SetLeaves(values []float64, numbers []int32) {
-	stored := f.values[f.size:][:len(f.leafEntries)]
-	for k, entry := range f.leafEntries {
-		stored[k] = values[numbers[entry]]
+// SetLeaves sets the entries of the leaves.
+func (f *Factor) SetLeaves(values []float64) {
+	if parts := f.engine.Parts(len(f.leafEntries)); parts > 1 {
+		f.engine.Parallel(parts, func(_ *dense.Engine, part int) {
+			from, to := dense.Part(len(f.leafEntries), parts, part)
+			gather(f.values[f.size+from:], values, f.leafEntries[from:to])
+		})
+		return
 	}
+	gather(f.values[f.size:], values, f.leafEntries)
 }
 
 // Factor is FactorMatrix for a matrix with no leaves.

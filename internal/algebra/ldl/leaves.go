@@ -7,8 +7,9 @@ import "slices"
 type Leaves struct {
 	// Unknowns has the index of each in the right sides.
 	Unknowns []int32
-	// Leaf k has entries at the nodes Rows[Start[k]:Start[k+1]], which increase.
-	Start, Rows []int32
+	// Leaf k has entries at the nodes Rows[Start[k]:Start[k+1]], which increase. Numbers
+	// has the index of each entry in the values that SetLeaves takes.
+	Start, Rows, Numbers []int32
 }
 
 func (l *Leaves) rowsOf(k int32) []int32 { return l.Rows[l.Start[k]:l.Start[k+1]] }
@@ -155,7 +156,7 @@ func (b *builder) placeGroup(g *leafGroup, s shape) {
 	for leaf := g.leaf; leaf < g.leaf+g.width; leaf++ {
 		b.unknowns = append(b.unknowns, b.leaves.Unknowns[leaf])
 		for i, rank := range b.leaves.ranks[g.start:][:g.count] {
-			b.leafEntries[b.stored-b.size+i] = b.leaves.Start[leaf] + rank
+			b.leafEntries[b.stored-b.size+i] = b.leaves.Numbers[b.leaves.Start[leaf]+rank]
 		}
 		b.stored += int(g.count)
 	}

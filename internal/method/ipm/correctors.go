@@ -3,7 +3,6 @@ package ipm
 import (
 	"math"
 
-	"github.com/nappe-solver/nappe/internal/algebra/kernel"
 	"github.com/nappe-solver/nappe/internal/cones"
 )
 
@@ -12,12 +11,12 @@ import (
 func (l *Loop) predict() (sigma float64, err error) {
 	d := l.direction
 	d.eta, d.kappaTarget = 1, -l.kappa
-	kernel.Combine(d.target, -1, l.cones.InTargetSpace, 0, l.cones.InTargetSpace)
+	l.engine.Combine(d.target, -1, l.cones.InTargetSpace, 0, l.cones.InTargetSpace)
 	if err := l.solveFirst(d); err != nil {
 		return 0, err
 	}
 	left := l.muAt(d, capped(d.maxStep, 1, 0)) / l.Mu
-	if sigma = math.Pow(min(1, max(0, left)), l.rules.centering); l.safeguards.recenters {
+	if sigma = min(l.rules.mostSigma, math.Pow(min(1, max(0, left)), l.rules.centering)); l.safeguards.recenters {
 		sigma = max(sigma, recenterSigma)
 	}
 	if l.safeguards.holdsMu {
@@ -34,6 +33,8 @@ const (
 	// its complementarity products within a factor productSpread of the target.
 	trialGain     = 0.3
 	productSpread = 10.0
+	// Mehrotra's corrector is expected to multiply the predictor's step by correctedGrowth, and add trialGain.
+	correctedGrowth = 2
 	// A corrector is followed by another only if it gains this share of what there is to try for.
 	worthwhileShare = 0.1
 	// recenterSigma makes a step mostly one of centring, and holdSigma keeps μ within a digit.
@@ -43,6 +44,10 @@ const (
 // correct replaces the predictor by Mehrotra's direction.
 func (l *Loop) correct(sigma float64) error {
 	weight := min(1, shorter(l.direction.maxStep)/shortPredictor)
+	if l.rules.weighsCorrectors {
+		// The term grows as the square of the step and the corrector in proportion, so they cancel at a step of the weight.
+		weight = merit(capped(l.direction.maxStep, correctedGrowth, trialGain))
+	}
 	if l.safeguards.recenters {
 		weight = 0
 	}
@@ -70,7 +75,7 @@ func (l *Loop) aimGondzio(t *direction, sigma float64) {
 	d := l.direction
 	at := capped(d.maxStep, 1, trialGain)
 	low, high := sigma*l.Mu/productSpread, sigma*l.Mu*productSpread
-	copy(t.target, d.target)
+	l.engine.Copy(t.target, d.target)
 	l.cones.Recenter(t.target, l.scaled, at, low, high)
 	t.eta, t.kappaTarget = d.eta, d.kappaTarget+cones.PullInto(l.pairAt(d, at), low, high)
 }
@@ -81,6 +86,9 @@ func (l *Loop) addCorrectors(sigma float64) error {
 		if err := l.addNonsymmetricCorrectors(sigma); err != nil {
 			return err
 		}
+	}
+	if l.rules.weighsCorrectors {
+		return l.addWeighedCorrectors(sigma)
 	}
 	for range l.rules.correctors {
 		if pays, err := l.tryCorrector(l.rules.aim, sigma); !pays {

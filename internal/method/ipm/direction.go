@@ -3,7 +3,6 @@ package ipm
 import (
 	"math"
 
-	"github.com/nappe-solver/nappe/internal/algebra/kernel"
 	"github.com/nappe-solver/nappe/internal/cones"
 	"github.com/nappe-solver/nappe/internal/method"
 	"github.com/nappe-solver/nappe/internal/problem"
@@ -66,9 +65,9 @@ func (l *Loop) kappaStep(d *direction) float64 { return d.kappaTarget - l.kappa*
 // rightSide sets v to −η times the residuals, less weight·target in the cone rows.
 func (l *Loop) rightSide(v kkt.Vector, eta, weight float64, target []float64) {
 	r := &l.Residuals
-	kernel.Combine(v.X, -eta, r.X, 0, r.X)
-	kernel.Combine(v.Y, -eta, r.Y, 0, r.Y)
-	kernel.Combine(v.Z, -eta, l.scaledResidual, -weight, target)
+	l.engine.Combine(v.X, -eta, r.X, 0, r.X)
+	l.engine.Combine(v.Y, -eta, r.Y, 0, r.Y)
+	l.engine.Combine(v.Z, -eta, l.scaledResidual, -weight, target)
 }
 
 func (l *Loop) rho(v kkt.Vector) float64 {
@@ -92,7 +91,7 @@ func (l *Loop) solveFirst(d *direction) error {
 		if l.cones.UsesHKM() {
 			return method.ErrStalled
 		}
-		kernel.Combine(l.scaled.DZ, 1, l.border.Z, 1, l.cones.Lambda)
+		l.engine.Combine(l.scaled.DZ, 1, l.border.Z, 1, l.cones.Lambda)
 		l.pivot = l.kappa + l.form.Dot(problem.ConeRows, l.scaled.DZ, l.scaled.DZ)
 	}
 	return l.complete(d)
@@ -108,7 +107,9 @@ func (l *Loop) solve(d *direction) error {
 }
 
 func (l *Loop) complete(d *direction) error {
-	l.addBorder(&d.delta, d.kappaTarget+l.form.Dot(problem.ConeRows, l.cones.DualToTargets, d.target)+d.eta*l.gap())
+	if *d.theta = 0; l.safeguards.movesTau() {
+		l.addBorder(&d.delta, d.kappaTarget+l.form.Dot(problem.ConeRows, l.cones.DualToTargets, d.target)+d.eta*l.gap())
+	}
 	if math.IsNaN(*d.theta) || math.IsInf(*d.theta, 0) {
 		return method.ErrStalled
 	}
@@ -129,18 +130,18 @@ func (l *Loop) addBorder(m *delta, rhs float64) {
 	}
 	theta := (rhs + l.rho(m.Vector)) / l.pivot
 	*m.theta = theta
-	kernel.Axpy(theta, l.border.X, m.X)
-	kernel.Axpy(theta, l.border.Y, m.Y)
-	kernel.Axpy(theta, l.border.Z, m.Z)
+	l.engine.Axpy(theta, l.border.X, m.X)
+	l.engine.Axpy(theta, l.border.Y, m.Y)
+	l.engine.Axpy(theta, l.border.Z, m.Z)
 }
 
 // expand sets l.scaled to the whole scaled step of d, θ's share included.
 func (l *Loop) expand(d *direction) {
-	kernel.Combine(l.scaled.DZ, 1, d.Z, *d.theta, l.cones.Z)
-	kernel.Combine(l.scaled.DS, 1, d.target, -1, l.scaled.DZ)
+	l.engine.Combine(l.scaled.DZ, 1, d.Z, *d.theta, l.cones.Z)
+	l.engine.Combine(l.scaled.DS, 1, d.target, -1, l.scaled.DZ)
 	if l.cones.UsesHKM() {
 		slack := l.slackStep(&d.delta, d.eta)
-		kernel.Axpy(*d.theta, l.S, slack)
+		l.engine.Axpy(*d.theta, l.S, slack)
 		l.cones.CopyHKM(l.scaled.DS, slack)
 	}
 }
@@ -149,7 +150,7 @@ func (l *Loop) expand(d *direction) {
 func (l *Loop) slackStep(m *delta, eta float64) []float64 {
 	slack := l.refiner.products.Gx
 	l.form.G.Apply(slack, m.X)
-	kernel.Axpby(-(eta + *m.theta), l.Residuals.Z, -1, slack)
+	l.engine.Axpby(-(eta + *m.theta), l.Residuals.Z, -1, slack)
 	return slack
 }
 
@@ -164,10 +165,24 @@ func (l *Loop) measure(d *direction) {
 	maxStep := l.cones.MaxSteps(l.scaled, cones.Steps{Primal: limit, Dual: limit})
 	maxStep = cones.Steps{Primal: -l.form.Max(-maxStep.Primal), Dual: -l.form.Max(-maxStep.Dual)}
 	if !l.rules.separateSteps {
-		maxStep.Primal = min(maxStep.Primal, maxStep.Dual)
-		maxStep.Dual = maxStep.Primal
+		longest := min(maxStep.Primal, maxStep.Dual)
+		if l.rules.nearSteps && longest < 1 {
+			longest += l.allowedDifference(d)
+		}
+		maxStep = cones.Steps{Primal: min(maxStep.Primal, longest), Dual: min(maxStep.Dual, longest)}
 	}
 	d.maxStep = maxStep
+}
+
+// allowedDifference returns by how much the two steps along d may differ under a P. The difference
+// times P·Δx stays in the dual residual, and may be worth as much as the gap in the objective.
+func (l *Loop) allowedDifference(d *direction) float64 {
+	change := l.refiner.products.Px
+	l.form.P.Apply(change, d.X)
+	if difference := l.gap() / l.form.AbsDot(problem.Variables, change, l.X); difference > 0 {
+		return difference
+	}
+	return 0
 }
 
 // shorter returns the lesser of two steps, and at most a full one.

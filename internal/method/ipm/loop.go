@@ -32,6 +32,7 @@ type Loop struct {
 	method.Iterate
 	// kappa is κ, the partner of τ = 1.
 	kappa  float64
+	engine *dense.Engine
 	form   *problem.Form
 	cones  *cones.Product
 	newton seam
@@ -66,6 +67,7 @@ func New(e *dense.Engine, f *problem.Form, solvers Solvers) *Loop {
 	n, p, m := len(f.C), len(f.B), len(f.H)
 	l := &Loop{
 		Iterate:        method.Iterate{Point: f.NewPoint(), Residuals: f.NewResiduals()},
+		engine:         e,
 		form:           f,
 		cones:          product,
 		newton:         newSeam(solvers.First),
@@ -84,7 +86,14 @@ func New(e *dense.Engine, f *problem.Form, solvers Solvers) *Loop {
 	if l.pairedResidual = l.scaledResidual; l.linearizations != nil {
 		l.pairedResidual = make([]float64, m)
 	}
+	if l.newton.isRegularized() {
+		// A built-in solver's form is the loop's alone.
+		f.Share(e)
+	}
 	l.rules = linearRules(f, l.newton.costRatio())
+	if l.newton.isRegularized() && product.Symmetric() && !product.Has(cone.KindPSD) {
+		l.rules.forBuiltInSolvers(!product.Has(cone.KindSecondOrder))
+	}
 	if product.Has(cone.KindPSD) {
 		l.rules.forSemidefinite()
 	}

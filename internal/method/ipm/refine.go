@@ -109,9 +109,9 @@ func (l *Loop) isSureOfAccuracy() bool {
 // aims at target, or at nothing if that is nil.
 func (l *Loop) unscale(m *delta, eta float64, target []float64) {
 	l.cones.Apply(cone.Inverse, m.dz, m.Z)
-	kernel.Combine(m.ds, -1, m.Z, -2**m.theta, l.cones.Lambda)
+	l.engine.Combine(m.ds, -1, m.Z, -2**m.theta, l.cones.Lambda)
 	if target != nil {
-		kernel.Axpy(1, target, m.ds)
+		l.engine.Axpy(1, target, m.ds)
 	}
 	if !l.newton.eliminatesPSD() {
 		l.cones.Apply(cone.Transpose, m.ds, m.ds)
@@ -126,9 +126,9 @@ func (l *Loop) image(dst kkt.Vector, m *delta, eta float64, target []float64) {
 	p, r, allowed := &l.refiner.products, &l.Residuals, l.refiner.allowed
 	l.form.Multiply(p, problem.Point{X: m.X, Y: m.Y, Z: m.dz, S: m.ds})
 	removed := eta + *m.theta
-	kernel.Combine(dst.X, 1/allowed[0], p.X, removed/allowed[0], r.X)
-	kernel.Combine(dst.Y, 1/allowed[1], p.Y, removed/allowed[1], r.Y)
-	kernel.Combine(dst.Z, 1/allowed[2], p.Z, removed/allowed[2], r.Z)
+	l.engine.Combine(dst.X, 1/allowed[0], p.X, removed/allowed[0], r.X)
+	l.engine.Combine(dst.Y, 1/allowed[1], p.Y, removed/allowed[1], r.Y)
+	l.engine.Combine(dst.Z, 1/allowed[2], p.Z, removed/allowed[2], r.Z)
 }
 
 // allowErrors sets the error that d may leave in each residual. A residual
@@ -166,8 +166,8 @@ func (l *Loop) refine(d *direction) (changed bool, err error) {
 			return changed, err
 		}
 		along := -l.dot(r.error, next.image)
-		kernel.Axpy(along, next.all, d.all)
-		axpy(along, next.image, r.error)
+		l.engine.Axpy(along, next.all, d.all)
+		l.axpy(along, next.image, r.error)
 		before := size
 		size, changed = math.Sqrt(l.dot(r.error, r.error)), true
 		if slow++; size < slowGain*before {
@@ -202,9 +202,9 @@ func (l *Loop) forgiveRounding() {
 func (l *Loop) extendBasis(k int) (*krylovPair, error) {
 	r := &l.refiner
 	next := r.pair(k)
-	kernel.Combine(next.X, r.allowed[0], r.error.X, 0, r.error.X)
-	kernel.Combine(next.Y, r.allowed[1], r.error.Y, 0, r.error.Y)
-	kernel.Combine(next.Z, r.allowed[2], r.error.Z, 0, r.error.Z)
+	l.engine.Combine(next.X, r.allowed[0], r.error.X, 0, r.error.X)
+	l.engine.Combine(next.Y, r.allowed[1], r.error.Y, 0, r.error.Y)
+	l.engine.Combine(next.Z, r.allowed[2], r.error.Z, 0, r.error.Z)
 	l.cones.Apply(cone.InverseTranspose, next.Z, next.Z)
 	if err := l.newton.Solve(next.Vector); err != nil {
 		return nil, err
@@ -214,8 +214,8 @@ func (l *Loop) extendBasis(k int) (*krylovPair, error) {
 	whole := math.Sqrt(l.dot(next.image, next.image))
 	for i := range r.basis[:k] {
 		along := -l.dot(next.image, r.basis[i].image)
-		kernel.Axpy(along, r.basis[i].all, next.all)
-		axpy(along, r.basis[i].image, next.image)
+		l.engine.Axpy(along, r.basis[i].all, next.all)
+		l.axpy(along, r.basis[i].image, next.image)
 	}
 	// Normalising a remainder that is mostly rounding would spoil the delta.
 	const independent = 1e-10
@@ -235,8 +235,8 @@ func (l *Loop) dot(u, v kkt.Vector) float64 {
 	return f.Dot(problem.Variables, u.X, v.X) + f.Dot(problem.Equalities, u.Y, v.Y) + f.Dot(problem.ConeRows, u.Z, v.Z)
 }
 
-func axpy(alpha float64, x, y kkt.Vector) {
-	kernel.Axpy(alpha, x.X, y.X)
-	kernel.Axpy(alpha, x.Y, y.Y)
-	kernel.Axpy(alpha, x.Z, y.Z)
+func (l *Loop) axpy(alpha float64, x, y kkt.Vector) {
+	l.engine.Axpy(alpha, x.X, y.X)
+	l.engine.Axpy(alpha, x.Y, y.Y)
+	l.engine.Axpy(alpha, x.Z, y.Z)
 }

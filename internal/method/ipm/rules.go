@@ -11,6 +11,8 @@ type rules struct {
 	// separateSteps lets the primal and the dual go different lengths, which
 	// keeps both residuals falling only if there is no P.
 	separateSteps bool
+	// nearSteps lets them differ a little all the same.
+	nearSteps bool
 	// tauFixed starts without the embedding, from far inside the cones.
 	tauFixed bool
 	// holdsTau allows leaving the embedding later on, while its steps are short.
@@ -21,12 +23,16 @@ type rules struct {
 	// correctors is the most correctors after Mehrotra's, and aim sets the target of one.
 	correctors int
 	aim        func(l *Loop, t *direction, sigma float64)
+	// weighsCorrectors has their gains decide how many are taken, and how much of each.
+	weighsCorrectors bool
 	// nonsymmetric adds the correctors and the limit on steps of nonsymmetric.go.
 	nonsymmetric bool
 	// longStep needs no more correctors.
 	longStep float64
-	// σ is the share of μ that the predictor would leave, to the power centering.
-	centering float64
+	// σ is the share of μ that the predictor would leave, to the power centering, and at most mostSigma.
+	centering, mostSigma float64
+	// firstKappa is κ at a cold start, over the mean of the other products.
+	firstKappa float64
 	// fraction gives the share of the maximum step to take, from that
 	// maximum, at most 1, and from σ.
 	fraction func(maxStep, sigma float64) float64
@@ -56,6 +62,8 @@ func linearRules(f *problem.Form, costRatio float64) rules {
 		correctors:    correctorsFor(costRatio),
 		longStep:      usualLongStep,
 		centering:     3,
+		mostSigma:     1,
+		firstKappa:    1,
 		aim:           (*Loop).aimGondzio,
 		fraction: func(_, sigma float64) float64 {
 			return min(boldFraction, max(cautiousFraction, 1-math.Cbrt(sigma)))
@@ -68,6 +76,26 @@ func linearRules(f *problem.Form, costRatio float64) rules {
 	}
 	return r
 }
+
+// forBuiltInSolvers adapts the rules to an LP, QP or SOCP whose Newton solver knows its costs, and recovers from bolder steps.
+func (r *rules) forBuiltInSolvers(onlyOrthants bool) {
+	// An orthant's iterates recover from a step near the boundary sooner than a curved cone's.
+	const orthantFraction = 0.995
+	least := cautiousFraction
+	if onlyOrthants {
+		least = orthantFraction
+	}
+	r.nearSteps, r.weighsCorrectors, r.centering, r.mostSigma, r.firstKappa = onlyOrthants, true, 4, boldSigma, boldKappa
+	r.fraction = func(_, sigma float64) float64 { return min(boldFraction, max(least, 1-math.Sqrt(sigma))) }
+}
+
+const (
+	// boldSigma bounds σ where correctors do the centring. A short predictor is mostly blocked by a few
+	// products, which those mend, and a larger σ would give up progress on all the others.
+	boldSigma = 0.25
+	// boldKappa starts τκ above the other products, which lets τ find the size of the solution in the first steps.
+	boldKappa = 30
+)
 
 // correctorsFor allows one more corrector each time the cost of a
 // factorisation doubles against that of a solve, as each gains less than the last.

@@ -35,6 +35,9 @@ func (l *Loop) start(ctx context.Context, guess *problem.Point) error {
 	if l.degree > 1 {
 		l.kappa = l.form.Dot(problem.ConeRows, l.S, l.Z) / (l.degree - 1)
 	}
+	if guess == nil {
+		l.kappa *= l.rules.firstKappa
+	}
 	return ctx.Err()
 }
 

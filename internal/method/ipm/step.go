@@ -1,7 +1,6 @@
 package ipm
 
 import (
-	"github.com/nappe-solver/nappe/internal/algebra/kernel"
 	"github.com/nappe-solver/nappe/internal/cones"
 	"github.com/nappe-solver/nappe/internal/method"
 )
@@ -37,15 +36,15 @@ func (l *Loop) step(sigma float64) error {
 // cancels θ's share of the step and stretches the rest.
 func (l *Loop) tryStep(d *direction, at cones.Steps) bool {
 	primal, dual := at.Primal/(1+at.Primal**d.theta), at.Dual/(1+at.Dual**d.theta)
-	kernel.Combine(l.next.S, 1, l.S, primal, d.ds)
-	kernel.Combine(l.next.Z, 1, l.Z, dual, d.dz)
+	l.engine.Combine(l.next.S, 1, l.S, primal, d.ds)
+	l.engine.Combine(l.next.Z, 1, l.Z, dual, d.dz)
 	if !l.everywhere(l.cones.Accept(l.next.S, l.next.Z)) || !l.staysBalanced(shorter(at)/shorter(d.maxStep)) {
 		return false
 	}
 	l.S, l.next.S = l.next.S, l.S
 	l.Z, l.next.Z = l.next.Z, l.Z
-	kernel.Axpy(primal, d.X, l.X)
-	kernel.Axpy(dual, d.Y, l.Y)
+	l.engine.Axpy(primal, d.X, l.X)
+	l.engine.Axpy(dual, d.Y, l.Y)
 	l.safeguards.tauGrowth *= 1 + shorter(at)**d.theta
 	l.kappa += dual * (l.kappaStep(d) - l.kappa**d.theta)
 	return true

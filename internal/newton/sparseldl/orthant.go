@@ -9,6 +9,8 @@ import (
 // one variable, has the node of that variable.
 type orthant struct {
 	span
+	// offset is where its rows start in their cone.
+	offset int
 	node   []int32
 	factor []float64
 	// weight is factor/d, where W = Diag(d).

@@ -117,7 +117,9 @@ func (l *layout) addRotatedCones(pending *linalg.Sparse) {
 		}
 		f.neighbours, f.base = len(neighbours), floats.take(len(block))
 		copy(f.base, block)
-		f.rotation = newRotation(f.kind, f.dim, &floats)
+		if !f.isShort() {
+			f.rotation = newRotation(f.kind, f.dim, &floats)
+		}
 		l.connect(f, neighbours)
 	}
 }

@@ -61,7 +61,6 @@ func (r *rotation) setEigenbasis(beta float64, v []float64) {
 		return
 	}
 	r.sigma[0], r.sigma[1] = beta*sigma, beta/sigma
-	const halfRoot = math.Sqrt2 / 2
 	unit := 1 / tail
 	q[0], q[dim] = halfRoot, halfRoot
 	for j := 1; j < dim; j++ {

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/nappe-solver/nappe/cone"
-	"github.com/nappe-solver/nappe/internal/algebra/kernel"
 	"github.com/nappe-solver/nappe/internal/newton/internal/quasidefinite"
 	"github.com/nappe-solver/nappe/kkt"
 )
@@ -44,9 +43,12 @@ type solver struct {
 	// orthants' nodes for unload.
 	vectors, rowSides [][]float64
 	single            []kkt.Vector
-	work              rotationWork
-	schurBlocks       *schurBlocks
-	exactOnPSD        bool
+	shares            []share
+	// scaling and batch are the arguments of the pass in progress.
+	scaling     cone.Scaling
+	batch       []kkt.Vector
+	schurBlocks *schurBlocks
+	exactOnPSD  bool
 }
 
 // Solver allocates the solver of the plan.
@@ -65,11 +67,7 @@ func (p *Plan) Solver() kkt.Solver {
 		s.vectors = append(s.vectors, make([]float64, nodes))
 		s.rowSides = append(s.rowSides, make([]float64, p.orthantNodes))
 	}
-	widest := 0
-	for k := range p.rotated {
-		widest = max(widest, p.rotated[k].dim)
-	}
-	s.work = rotationWork{make([]float64, widest), make([]float64, widest), make([]int, widest)}
+	s.shares = p.newShares(p.engine.Parts(len(p.data.H)))
 	s.matrix.SetEdges(p.edges)
 	s.schurBlocks, s.exactOnPSD = newSchurBlocks(p), p.solvesPSDRowsExactly()
 	return s
@@ -103,21 +101,14 @@ func (s *solver) Regularize(primal, dual float64) {
 func (s *solver) Trim(primal, dual float64) { s.primal, s.dual = s.primal*primal, s.dual*dual }
 
 func (s *solver) Factor(_ context.Context, w cone.Scaling) error {
-	clear(s.diagonal[copy(s.diagonal, s.diagonalOfP):])
-	for k := range s.orthants {
-		s.orthants[k].scale(w.Diagonal(s.orthants[k].cone), s.diagonal)
-	}
-	for i, sum := range s.diagonal[s.firstRow:][:len(s.rowDiagonal)] {
-		s.rowDiagonal[i] = 1 / sum
-	}
-	copy(s.diagonal[s.firstRow:], s.rowDiagonal)
+	s.scaling = w
+	s.eachShare((*solver).scaleOrthants)
+	clear(s.diagonal[s.firstRow+s.orthantNodes:])
 	for k := range s.expansions {
 		s.expansions[k].scale(w, s.edges, s.diagonal)
 	}
-	for k := range s.rotated {
-		s.rotated[k].scale(w, &s.work, s.edges, s.diagonal)
-	}
 	if len(s.expansions)+len(s.rotated) > 0 {
+		s.eachShare((*solver).scaleCones)
 		s.matrix.SetEdges(s.edges)
 	}
 	s.schurBlocks.scale(w, s.diagonal)
@@ -180,56 +171,44 @@ func (s *solver) Solve(v kkt.Vector) error {
 
 func (s *solver) SolveAll(vs []kkt.Vector) error {
 	for len(vs) > 0 {
-		batch := vs[:min(len(vs), quasidefinite.MaxBatch)]
-		for k, v := range batch {
-			s.load(s.vectors[k], s.rowSides[k], v)
-		}
-		s.matrix.Solve(s.vectors[:len(batch)])
-		for k, v := range batch {
-			s.unload(v, s.vectors[k], s.rowSides[k])
-		}
-		vs = vs[len(batch):]
+		s.batch = vs[:min(len(vs), quasidefinite.MaxBatch)]
+		s.load()
+		s.matrix.Solve(s.vectors[:len(s.batch)])
+		s.unload()
+		vs = vs[len(s.batch):]
 	}
 	return nil
 }
 
-// load spreads a right side over the nodes. The node of some parallel rows g, with the
-// unknown u, has the equation g'Δx − rowDiagonal·u = rowDiagonal·r, where r = Σ
-// (factor/d)·z is kept in rowSides.
-func (s *solver) load(nodes, rowSides []float64, v kkt.Vector) {
-	copy(nodes[copy(nodes, v.X):], v.Y)
-	rows := nodes[s.firstRow:]
-	clear(rows)
-	for k := range s.orthants {
-		s.orthants[k].load(nodes, v.Z)
+// load spreads the batch of right sides over the nodes.
+func (s *solver) load() {
+	s.eachShare((*solver).loadOrthants)
+	for k, v := range s.batch {
+		if len(s.expansions)+len(s.blocks) > 0 {
+			clear(s.vectors[k][s.firstRow+s.orthantNodes:])
+		}
+		for x := range s.expansions {
+			s.expansions[x].load(s.vectors[k], v.Z)
+		}
 	}
-	copy(rowSides, rows)
-	kernel.Mul(rows[:len(rowSides)], rowSides, s.rowDiagonal)
-	for k := range s.expansions {
-		s.expansions[k].load(nodes, v.Z)
+	if len(s.rotated) > 0 {
+		s.eachShare((*solver).loadCones)
 	}
-	for k := range s.rotated {
-		s.rotated[k].load(nodes, v.Z, &s.work)
+	for k, v := range s.batch {
+		s.schurBlocks.load(s.vectors[k], v)
 	}
-	s.schurBlocks.load(nodes, v)
 }
 
-// unload gathers the solution. It takes g'Δx from the equation that load states, and
-// not from a product with Δx. On a nearly active row d is tiny, and this leaves the
-// row's error in its residual instead of dividing it by d.
-func (s *solver) unload(v kkt.Vector, nodes, rowSides []float64) {
-	rows := nodes[s.firstRow:][:len(rowSides)]
-	kernel.Axpy(1, rowSides, rows)
-	kernel.Mul(rows, rows, s.rowDiagonal)
-	for k := range s.orthants {
-		s.orthants[k].unload(v.Z, nodes)
+// unload gathers the solutions. The cones go first, as they put back the conic variables.
+func (s *solver) unload() {
+	if len(s.rotated) > 0 {
+		s.eachShare((*solver).unloadCones)
 	}
-	for k := range s.expansions {
-		s.expansions[k].unload(v.Z, nodes)
+	for k, v := range s.batch {
+		for x := range s.expansions {
+			s.expansions[x].unload(v.Z, s.vectors[k])
+		}
+		s.schurBlocks.unload(v, s.vectors[k])
 	}
-	for k := range s.rotated {
-		s.rotated[k].unload(v.Z, nodes, &s.work)
-	}
-	s.schurBlocks.unload(v, nodes)
-	copy(v.Y, nodes[copy(v.X, nodes):])
+	s.eachShare((*solver).unloadOrthants)
 }

@@ -38,7 +38,7 @@ type fit struct {
 	// the curvature, which are the hubs. diagonal is that of the normal equations.
 	toHubs   [3][]float64
 	diagonal []float64
-	work  [4][]float64
+	work     [4][]float64
 }
 
 // edge is an entry of a vector.

@@ -47,7 +47,7 @@ func newMatrix(rows []row, columns int) matrix {
 
 func (m *matrix) insert(i, j int32, value float64) {
 	r, c, e := &m.rows[i], &m.columns[j], int32(len(m.entries))
-	m.entries = append(m.entries, entry{value: value, row: i, column: j, nextInRow: r.first, nextInColumn: c.first})
+	m.entries = append(withRoom(m.entries), entry{value: value, row: i, column: j, nextInRow: r.first, nextInColumn: c.first})
 	m.entries[r.first].previousInRow, m.entries[c.first].previousInColumn = e, e
 	r.first, c.first = e, e
 	r.length++

@@ -18,12 +18,13 @@ type sparseFactor struct {
 }
 
 func newSparseFactor(s *System) *sparseFactor {
-	x := ldl.Extension{Entries: s.findPattern(false, math.MaxInt), Unknowns: s.kept, Leaves: ldl.Leaves{Unknowns: s.scattered, Start: s.linkStart, Rows: s.linkPlace}}
+	leaves := ldl.Leaves{Unknowns: s.scattered, Start: s.linkStart, Rows: s.linkPlace, Numbers: s.linkEdge}
+	x := ldl.Extension{Entries: s.findPattern(false, math.MaxInt), Unknowns: s.kept, Leaves: leaves}
 	return &sparseFactor{System: s, ldl: ldl.NewExtended(s.engine, s.analysis, &x, s.graph.Signs), entries: x.Entries, values: make([]float64, len(x.Entries.Index))}
 }
 
 func (f *sparseFactor) setLinks(edges []float64) {
-	f.ldl.SetLeaves(edges, f.linkEdge)
+	f.ldl.SetLeaves(edges)
 	f.isAssembled = false
 }
 

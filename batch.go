@@ -11,6 +11,7 @@ import (
 	"github.com/nappe-solver/nappe/internal/driver"
 	"github.com/nappe-solver/nappe/internal/problem"
 	"github.com/nappe-solver/nappe/internal/problem/input"
+	"github.com/nappe-solver/nappe/internal/system/arena"
 	"github.com/nappe-solver/nappe/linalg"
 )
 
@@ -52,9 +53,9 @@ func SolveBatch(ctx context.Context, b *Batch, options *Options) (results []Resu
 	o.Threads = 1
 	var taken atomic.Int64
 	work := func() {
-		d := driver.New(o.settings(o.progressCallback))
+		d, memory := driver.New(o.settings(o.progressCallback)), new(arena.Arena)
 		for k := int(taken.Add(1)) - 1; k < count; k = int(taken.Add(1)) - 1 {
-			results[k] = solveInBatch(ctx, d, new(b.problem(k)))
+			results[k] = solveInBatch(ctx, d, new(b.problem(k)), memory)
 		}
 	}
 	var others sync.WaitGroup
@@ -110,12 +111,13 @@ func entryFor[T any](k int, entries []T) (entry T) {
 	return entry
 }
 
-// solveInBatch solves p with a driver that may have solved others, and turns an error into a status.
-func solveInBatch(ctx context.Context, d *driver.Driver, p *Problem) Result {
+// solveInBatch solves p with a driver and memory that may have solved others, and turns an error into a status.
+func solveInBatch(ctx context.Context, d *driver.Driver, p *Problem, memory *arena.Arena) Result {
 	d.Forget()
+	memory.Reset()
 	r, err := func() (r *Result, err error) {
 		defer catchPanic(&err)
-		return solveWith(ctx, d, p, nil)
+		return solveWith(ctx, d, p, nil, memory)
 	}()
 	if err != nil {
 		r = new(resultOf(d.ReportNoIterate(&problem.Terms{C: p.C, B: p.B, H: p.H}, problem.NumericalError)))

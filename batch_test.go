@@ -4,6 +4,7 @@ import (
 	"context"
 	"io"
 	"math"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -92,5 +93,21 @@ func TestABatchOfUnlikeSizesIsRefused(t *testing.T) {
 		spoil(b, o)
 		_, err := nappe.SolveBatch(t.Context(), b, o)
 		requireError(t, err, want)
+	}
+}
+
+func TestAResultSharesNoMemoryWithLaterSolves(t *testing.T) {
+	var results, copies []nappe.Point
+	for seed := range 60 {
+		p := problemOf(instance(seed, mixes["all"]))
+		if seed%2 == 0 {
+			p = denseQPs(1, 2+seed/2)[0]
+		}
+		r := solve(t, p, &nappe.Options{Threads: 1})
+		results = append(results, r.Point)
+		copies = append(copies, nappe.Point{X: slices.Clone(r.X), Y: slices.Clone(r.Y), Z: slices.Clone(r.Z), S: slices.Clone(r.S)})
+	}
+	if !reflect.DeepEqual(results, copies) {
+		t.Error("a later solve has changed a result")
 	}
 }

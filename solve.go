@@ -4,9 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync"
 
 	"github.com/nappe-solver/nappe/internal/driver"
 	"github.com/nappe-solver/nappe/internal/problem"
+	"github.com/nappe-solver/nappe/internal/system/arena"
 )
 
 var errNilProblem = errors.New("the problem is nil")
@@ -25,13 +27,28 @@ func Solve(ctx context.Context, p *Problem, options *Options) (result *Result, e
 	if p == nil {
 		return nil, errNilProblem
 	}
-	return solveWith(ctx, d, p, options.start())
+	if options != nil && options.Newton != nil {
+		// The user's solver sees the vectors, and may keep them.
+		return solveWith(ctx, d, p, options.start(), nil)
+	}
+	memory := arenas.Get().(*arena.Arena)
+	memory.Reset()
+	result, err = solveWith(ctx, d, p, options.start(), memory)
+	// After a panic the arena is dropped, as other threads may still be writing to it.
+	arenas.Put(memory)
+	return result, err
 }
 
-func solveWith(ctx context.Context, d *driver.Driver, p *Problem, start *problem.Point) (*Result, error) {
+// arenas holds the memory of earlier solves, until the collector takes it.
+var arenas = sync.Pool{New: func() any { return new(arena.Arena) }}
+
+// solveWith returns a result that shares nothing with the memory, which may be nil.
+func solveWith(ctx context.Context, d *driver.Driver, p *Problem, start *problem.Point, memory *arena.Arena) (*Result, error) {
 	ctx, cancel := d.Begin(ctx)
 	defer cancel()
-	err := d.Read(p.given())
+	given := p.given()
+	given.Memory = memory
+	err := d.Read(given)
 	if err == nil {
 		err = d.Solve(ctx, start)
 	}

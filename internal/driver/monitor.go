@@ -44,7 +44,8 @@ type monitor struct {
 }
 
 func newMonitor(d *Driver, a *attempt) monitor {
-	return monitor{driver: d, attempt: a, candidate: a.form.NewPoint(), x: make([]float64, len(a.form.C)), z: make([]float64, len(a.form.H))}
+	f := a.form
+	return monitor{driver: d, attempt: a, candidate: f.NewPoint(), x: f.Memory.Floats(len(f.C)), z: f.Memory.Floats(len(f.H))}
 }
 
 func (m *monitor) reset() {

@@ -41,6 +41,7 @@ type rewrites struct {
 func (d *Driver) rewrite(ctx context.Context, s strategy, r *rewrites) (*problem.Data, error) {
 	data := d.input.Data
 	apply := func(step problem.Rewrite, result *problem.Data, label string) {
+		result.Memory = data.Memory
 		data, r.steps = result, append(r.steps, step)
 		d.log.size(label, data)
 	}

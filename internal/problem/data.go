@@ -12,6 +12,7 @@ import (
 	"github.com/nappe-solver/nappe/cone"
 	"github.com/nappe-solver/nappe/internal/algebra/dense"
 	"github.com/nappe-solver/nappe/internal/algebra/kernel"
+	"github.com/nappe-solver/nappe/internal/system/arena"
 	"github.com/nappe-solver/nappe/linalg"
 )
 
@@ -20,6 +21,8 @@ type Terms struct {
 	C, H, B  []float64
 	Constant float64
 	Cones    []cone.Cone
+	// Memory is for vectors that do not outlive the solve. It may be nil.
+	Memory *arena.Arena
 }
 
 // Data is a problem with explicit matrices. None of them is nil, and P holds
@@ -55,7 +58,7 @@ func (d *Data) Curvature() []float64 {
 	if len(d.P.Value) == 0 {
 		return nil
 	}
-	diagonal := make([]float64, len(d.C))
+	diagonal := d.Memory.Floats(len(d.C))
 	for j := range diagonal {
 		diagonal[j] = d.P.At(j, j)
 	}
@@ -75,12 +78,10 @@ func (d *Data) IsCurvedInEveryVariable() bool {
 // Point holds primal and dual variables.
 type Point struct{ X, Y, Z, S []float64 }
 
-// NewPoint returns the origin, sized for the problem.
+// NewPoint returns the origin, sized for the problem and in its Memory.
 func (t *Terms) NewPoint() Point {
-	return Point{
-		X: make([]float64, len(t.C)), Y: make([]float64, len(t.B)),
-		Z: make([]float64, len(t.H)), S: make([]float64, len(t.H)),
-	}
+	m := t.Memory
+	return Point{X: m.Floats(len(t.C)), Y: m.Floats(len(t.B)), Z: m.Floats(len(t.H)), S: m.Floats(len(t.H))}
 }
 
 // Clone returns a copy of p.

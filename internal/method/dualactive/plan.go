@@ -9,6 +9,7 @@ import (
 	"github.com/nappe-solver/nappe/internal/algebra/kernel"
 	"github.com/nappe-solver/nappe/internal/problem"
 	"github.com/nappe-solver/nappe/internal/problem/units"
+	"github.com/nappe-solver/nappe/internal/system/arena"
 	"github.com/nappe-solver/nappe/linalg"
 )
 
@@ -50,7 +51,7 @@ func (m *Method) factorCurvature(u *units.Units) (definite bool) {
 		return false
 	}
 	wasFactored := m.root.Rows > 0
-	if m.root = dense.NewMat(n, n); flat == 0 && !wasFactored {
+	if m.root = dense.MatOf(n, n, d.Memory.Floats(n*n)); flat == 0 && !wasFactored {
 		if scatter(m.root, d.P); m.engine.Cholesky(m.root) && hasLargePivots(m.root, diagonal) {
 			return true
 		}
@@ -59,11 +60,11 @@ func (m *Method) factorCurvature(u *units.Units) (definite bool) {
 	if len(d.B) == 0 {
 		return false
 	}
-	m.penalties = make([]float64, len(d.B))
+	m.penalties = d.Memory.Floats(len(d.B))
 	for i, unit := range u.Equalities {
 		m.penalties[i] = u.Objective / unit / unit
 	}
-	transpose := dense.NewMat(n, len(d.B))
+	transpose := dense.MatOf(n, len(d.B), d.Memory.Floats(n*len(d.B)))
 	scatter(transpose, d.A)
 	scatter(m.root, d.P)
 	m.engine.Syrk(dense.NoTrans, 1, transpose, m.penalties, 1, m.root)
@@ -101,7 +102,7 @@ func (m *Method) allocate() {
 	n, p := len(m.data.C), len(m.data.B)
 	rows := p + len(m.data.H)
 	most := min(n, rows)
-	memory := make([]float64, rows*n+max(rows*n, most*most)+5*rows+3*most+4*n)
+	memory := m.data.Memory.Floats(rows*n + max(rows*n, most*most) + 5*rows + 3*most + 4*n)
 	take := func(length int) (v []float64) {
 		v, memory = memory[:length:length], memory[length:]
 		return v
@@ -111,7 +112,7 @@ func (m *Method) allocate() {
 	m.multipliers, m.column, m.rates = take(most)[:0], take(most), take(most)
 	m.free, m.w, m.spare = take(n), take(n), take(n)
 	m.point = problem.Point{X: take(n), Y: take(p), Z: take(rows - p), S: take(rows - p)}
-	m.constraints = make([]int, rows)
+	m.constraints = arena.Make[int](m.data.Memory, rows)
 }
 
 // setRows sets the rows to those of [A; G]·U⁻¹, each divided by its length. It borrows the memory of the factor.

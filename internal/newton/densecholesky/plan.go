@@ -19,6 +19,7 @@ import (
 	"github.com/nappe-solver/nappe/internal/algebra/dense"
 	"github.com/nappe-solver/nappe/internal/algebra/kernel"
 	"github.com/nappe-solver/nappe/internal/problem"
+	"github.com/nappe-solver/nappe/internal/system/arena"
 )
 
 // Times in nanoseconds.
@@ -60,7 +61,7 @@ func Analyze(e *dense.Engine, d *problem.Data) *Plan {
 	if len(d.G.Value) > max(tallEntries, tallRatio*n*n) {
 		return nil
 	}
-	plan := &Plan{engine: e, data: d, line: make([]int32, len(d.H)), factor: make([]float64, len(d.H))}
+	plan := &Plan{engine: e, data: d, line: arena.Make[int32](d.Memory, len(d.H)), factor: d.Memory.Floats(len(d.H))}
 	rows := plan.placeRows()
 	cost := iterationCost(n, rows, n+p)
 	// Beside a diagonal P the variables can be eliminated instead, which may leave a far smaller matrix.
@@ -113,7 +114,7 @@ func (p *Plan) placeRows() (rows int) {
 // copyRows fills in the dense rows, and gives each bound the line of its variable.
 func (p *Plan) copyRows(rows int) {
 	g, n := p.data.G, len(p.data.C)
-	p.rows = dense.NewMat(rows, n)
+	p.rows = dense.MatOf(rows, n, p.data.Memory.Floats(rows*n))
 	if len(g.Value) == rows*n && rows == g.Rows {
 		p.rows.TransposeFrom(dense.MatOf(n, rows, g.Value))
 		return

@@ -41,7 +41,7 @@ type solver struct {
 // Solver allocates the solver of the plan.
 func (p *Plan) Solver() kkt.Solver {
 	n, m, order := len(p.data.C), len(p.data.H), p.order()
-	memory := make([]float64, 2*order*order+6*order+2*m+n+p.rows.Rows)
+	memory := p.data.Memory.Floats(2*order*order + 6*order + 2*m + n + p.rows.Rows)
 	take := func(length int) (v []float64) {
 		v, memory = memory[:length:length], memory[length:]
 		return v

@@ -93,7 +93,7 @@ type Checker struct {
 // New returns a Checker of f, whose h must be finite. p is P's diagonal, or nil if that is unknown or zero.
 func New(e *dense.Engine, f *problem.Form, g *problem.Geometry, u *units.Units, p []float64) *Checker {
 	c := &Checker{form: f, geometry: g, units: u, engine: e, r: f.NewResiduals(), curvature: p}
-	c.size = problem.Point{X: make([]float64, len(f.C)), Y: make([]float64, len(f.B)), Z: make([]float64, len(f.H))}
+	c.size = problem.Point{X: f.Memory.Floats(len(f.C)), Y: f.Memory.Floats(len(f.B)), Z: f.Memory.Floats(len(f.H))}
 	c.work = f.NewPoint()
 	if p != nil {
 		kernel.Mul(p, p, u.Variables)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/nappe-solver/nappe/internal/algebra/dense"
 	"github.com/nappe-solver/nappe/internal/algebra/kernel"
+	"github.com/nappe-solver/nappe/internal/system/arena"
 	"github.com/nappe-solver/nappe/internal/system/machine"
 	"github.com/nappe-solver/nappe/linalg"
 )
@@ -61,13 +62,13 @@ func scatteredColumns(m *linalg.Sparse) columnReader {
 }
 
 // asFull returns m by columns if it has no zero and fits in memory, and otherwise nil.
-func asFull(m dense.Mat) *linalg.Sparse {
+func asFull(m dense.Mat, memory *arena.Arena) *linalg.Sparse {
 	entries := m.Rows * m.Cols
 	if entries == 0 || !isFull(m) || machine.Fit("holding its entries", entryBytes*float64(entries)) != nil {
 		return nil
 	}
-	indices := make([]int, entries+m.Cols+1)
-	full := &linalg.Sparse{Rows: m.Rows, Cols: m.Cols, Index: indices[:entries:entries], Start: indices[entries:], Value: make([]float64, entries)}
+	indices := arena.Make[int](memory, entries+m.Cols+1)
+	full := &linalg.Sparse{Rows: m.Rows, Cols: m.Cols, Index: indices[:entries:entries], Start: indices[entries:], Value: memory.Floats(entries)}
 	dense.MatOf(m.Cols, m.Rows, full.Value).TransposeFrom(m)
 	for i := range m.Rows {
 		full.Index[i] = i

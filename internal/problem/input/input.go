@@ -115,9 +115,9 @@ func Operators(e *dense.Engine, p Problem) (*Input, error) {
 	return &Input{Form: f, Finite: finite}, nil
 }
 
-func (p *Problem) shapeOfP() shape { return shape{"P", "c", len(p.C), len(p.C)} }
-func (p *Problem) shapeOfG() shape { return shape{"G", "h", len(p.H), len(p.C)} }
-func (p *Problem) shapeOfA() shape { return shape{"A", "b", len(p.B), len(p.C)} }
+func (p *Problem) shapeOfP() shape { return shape{"P", "c", len(p.C), len(p.C), p.Memory} }
+func (p *Problem) shapeOfG() shape { return shape{"G", "h", len(p.H), len(p.C), p.Memory} }
+func (p *Problem) shapeOfA() shape { return shape{"A", "b", len(p.B), len(p.C), p.Memory} }
 
 // checkTerms checks the vectors and the cones, and fills in the default cone.
 func (p *Problem) checkTerms() (*FiniteRows, error) {

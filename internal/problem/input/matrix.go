@@ -11,6 +11,7 @@ import (
 	"github.com/nappe-solver/nappe/internal/algebra/dense"
 	"github.com/nappe-solver/nappe/internal/algebra/kernel"
 	"github.com/nappe-solver/nappe/internal/problem"
+	"github.com/nappe-solver/nappe/internal/system/arena"
 	"github.com/nappe-solver/nappe/linalg"
 )
 
@@ -30,6 +31,8 @@ func IsAbsent(m linalg.Matrix) bool {
 type shape struct {
 	name, rowsFrom string
 	rows, cols     int
+	// memory is for a copy of the matrix. It may be nil.
+	memory *arena.Arena
 }
 
 // check reports whether m is given, and an error if it has the wrong size.
@@ -66,7 +69,7 @@ func (s shape) byColumns(m linalg.Matrix) (*linalg.Sparse, error) {
 	if given, err := s.check(m); !given {
 		return problem.Zero(s.rows, s.cols), err
 	}
-	sparse, err := compress(m)
+	sparse, err := compress(m, s.memory)
 	if err != nil {
 		return nil, s.named(err)
 	}
@@ -96,7 +99,7 @@ func Entries(name string, m linalg.Matrix) (*linalg.Sparse, error) {
 
 func notFinite(v float64) bool { return !(math.Abs(v) <= math.MaxFloat64) }
 
-func compress(m linalg.Matrix) (*linalg.Sparse, error) {
+func compress(m linalg.Matrix, memory *arena.Arena) (*linalg.Sparse, error) {
 	switch m := m.(type) {
 	case *linalg.Sparse:
 		return m, m.Validate()
@@ -108,7 +111,7 @@ func compress(m linalg.Matrix) (*linalg.Sparse, error) {
 		m.DoNonZero(t.Add)
 		return t.Compress()
 	case mat.RawMatrixer:
-		if full := asFull(dense.Mat(m.RawMatrix())); full != nil {
+		if full := asFull(dense.Mat(m.RawMatrix()), memory); full != nil {
 			return full, nil
 		}
 	}

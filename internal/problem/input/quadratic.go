@@ -51,19 +51,19 @@ func (p *Problem) quadratic(e *dense.Engine) (curvature, error) {
 	if rounded {
 		m = withoutNegativeNoise(m)
 	}
-	checked, err := semidefinite(e, m, rounded)
+	checked, err := p.semidefinite(e, m, rounded)
 	if err == nil {
 		return checked, nil
 	}
 	if cleaned, dropped := withoutRoundingColumns(m); dropped > 0 {
-		if checked, err := semidefinite(e, cleaned, rounded); err == nil {
+		if checked, err := p.semidefinite(e, cleaned, rounded); err == nil {
 			return checked, nil
 		}
 	}
 	return curvature{}, err
 }
 
-func semidefinite(e *dense.Engine, m *linalg.Sparse, rounded bool) (curvature, error) {
+func (p *Problem) semidefinite(e *dense.Engine, m *linalg.Sparse, rounded bool) (curvature, error) {
 	root, err := rootOfDiagonal(m)
 	if err != nil {
 		return curvature{}, err
@@ -71,7 +71,7 @@ func semidefinite(e *dense.Engine, m *linalg.Sparse, rounded bool) (curvature, e
 	if isDiagonal(m, root) {
 		return curvature{Sparse: m}, nil
 	}
-	if factor, ok := plainCholesky(e, m, root); ok {
+	if factor, ok := p.plainCholesky(e, m, root); ok {
 		return curvature{Sparse: m, root: factor}, nil
 	}
 	if m, err = symmetric(m, root); err != nil {
@@ -96,13 +96,13 @@ func isDiagonal(m *linalg.Sparse, root []float64) bool {
 
 // plainCholesky returns the Cholesky factor of m if that has every entry, is exactly symmetric and has one
 // as it stands. That is the usual case, and needs none of the leeway of checkConvex.
-func plainCholesky(e *dense.Engine, m *linalg.Sparse, root []float64) (factor dense.Mat, ok bool) {
+func (p *Problem) plainCholesky(e *dense.Engine, m *linalg.Sparse, root []float64) (factor dense.Mat, ok bool) {
 	// Within this range no product in the factorisation overflows, or loses more than rounding to underflow.
 	const widest = 1e50
 	if len(m.Value) != m.Rows*m.Cols || slices.Min(root) < 1/widest || slices.Max(root) > widest {
 		return factor, false
 	}
-	factor = dense.NewMat(m.Rows, m.Rows)
+	factor = dense.MatOf(m.Rows, m.Rows, p.Memory.Floats(len(m.Value)))
 	factor.TransposeFrom(dense.MatOf(m.Rows, m.Rows, m.Value))
 	return factor, slices.Equal(factor.Data, m.Value) && e.Cholesky(factor) && e.Err() == nil
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/nappe-solver/nappe/internal/algebra/kernel"
 	"github.com/nappe-solver/nappe/internal/problem"
+	"github.com/nappe-solver/nappe/internal/system/arena"
 	"github.com/nappe-solver/nappe/linalg"
 )
 
@@ -82,9 +83,9 @@ func newFit(d *problem.Data, g *problem.Geometry) *fit {
 	f := &fit{
 		geometry: g, firstRow: n, firstConeRow: n + len(d.B),
 		side: int32(nodes - 3), cost: int32(nodes - 2), curvature: int32(nodes - 1),
-		start: make([]int, n+1), bound: make([]int32, nodes),
+		start: arena.Make[int](d.Memory, n+1), bound: arena.Make[int32](d.Memory, nodes),
 	}
-	memory := make([]float64, (5+len(f.work))*nodes+2*n)
+	memory := d.Memory.Floats((5+len(f.work))*nodes + 2*n)
 	for _, v := range [...]*[]float64{&f.logs, &f.degree, &f.force, &f.diagonal, &f.toHubs[0], &f.work[0], &f.work[1], &f.work[2], &f.work[3]} {
 		*v, memory = memory[:nodes:nodes], memory[nodes:]
 	}
@@ -103,7 +104,7 @@ func (f *fit) addMatrices(d *problem.Data) {
 		return
 	}
 	largest, offsets := f.surveyLines(d), f.tailOffsets()
-	edges, count := make([]int32, len(d.A.Value)+len(d.G.Value)), 0
+	edges, count := arena.Make[int32](d.Memory, len(d.A.Value)+len(d.G.Value)), 0
 	parts, bound := f.parts(d), f.bound
 	degree, force := f.degree[:len(bound)], f.force[:len(bound)]
 	for j := range d.C {

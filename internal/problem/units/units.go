@@ -16,6 +16,7 @@ import (
 
 	"github.com/nappe-solver/nappe/internal/algebra/kernel"
 	"github.com/nappe-solver/nappe/internal/problem"
+	"github.com/nappe-solver/nappe/internal/system/arena"
 	"github.com/nappe-solver/nappe/linalg"
 )
 
@@ -77,7 +78,7 @@ func Estimate(d *problem.Data, g *problem.Geometry) *Units {
 // largestToOne returns the units of the fit, changed so that the largest entry of each row and column is 1,
 // which is what pivots and residuals go by. The fit takes them over.
 func (f *fit) largestToOne(d *problem.Data) *Units {
-	u := f.units()
+	u := f.units(d.Memory)
 	u.rowsByLargest(d, f.geometry, f.work[0])
 	u.variablesByLargest(d, f.bound[f.firstConeRow:f.side], f.work[0])
 	u.rowsByLargest(d, f.geometry, f.work[0])
@@ -111,8 +112,8 @@ func (f *fit) evenCones() {
 }
 
 // units returns the units of the fit, in one block of memory.
-func (f *fit) units() *Units {
-	all := make([]float64, f.side)
+func (f *fit) units(memory *arena.Arena) *Units {
+	all := memory.Floats(int(f.side))
 	for i, log := range f.logs[:f.side] {
 		all[i] = roughExp2(log - f.logs[f.side])
 	}
@@ -292,7 +293,7 @@ const farthest = 1e9
 
 // Adapt changes units that d has inherited from a larger problem so that its largest entries are 1 again, and lists its far limits.
 func (u *Units) Adapt(d *problem.Data, g *problem.Geometry) {
-	scratch, bound := make([]float64, len(d.B)+len(d.H)), make([]int32, len(d.H))
+	scratch, bound := d.Memory.Floats(len(d.B)+len(d.H)), arena.Make[int32](d.Memory, len(d.H))
 	for _, i := range d.G.Index {
 		bound[i]++
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/nappe-solver/nappe/internal/algebra/kernel"
 	"github.com/nappe-solver/nappe/internal/problem"
 	"github.com/nappe-solver/nappe/internal/problem/units"
+	"github.com/nappe-solver/nappe/internal/system/arena"
 	"github.com/nappe-solver/nappe/linalg"
 )
 
@@ -70,10 +71,10 @@ func (s *Scaling) addMix(m problem.Mix) {
 // Apply returns the scaled problem, which may share its patterns with d.
 func (s *Scaling) Apply(d *problem.Data) *problem.Data {
 	scaled := &problem.Data{
-		P: scaleMatrix(d.P, s.Objective, s.Variables, s.Variables), A: scaleMatrix(d.A, 1, s.Equalities, s.Variables),
-		G: s.mixes.Matrix(scaleMatrix(d.G, 1, s.ConeRows, s.Variables)), Factored: d.Factored.Scaled(s.ConeRows, s.Variables), Terms: d.Terms,
+		P: scaleMatrix(d.Memory, d.P, s.Objective, s.Variables, s.Variables), A: scaleMatrix(d.Memory, d.A, 1, s.Equalities, s.Variables),
+		G: s.mixes.Matrix(scaleMatrix(d.Memory, d.G, 1, s.ConeRows, s.Variables)), Factored: d.Factored.Scaled(s.ConeRows, s.Variables), Terms: d.Terms,
 	}
-	scaled.C, scaled.B, scaled.H = slices.Clone(d.C), slices.Clone(d.B), slices.Clone(d.H)
+	scaled.C, scaled.B, scaled.H = d.Memory.Clone(d.C), d.Memory.Clone(d.B), d.Memory.Clone(d.H)
 	s.ScaleVectors(&scaled.Terms, &d.Terms)
 	return scaled
 }
@@ -88,9 +89,9 @@ func (s *Scaling) ScaleVectors(dst, src *problem.Terms) {
 	dst.Constant = s.Objective * src.Constant
 }
 
-func scaleMatrix(m *linalg.Sparse, all float64, rows, columns []float64) *linalg.Sparse {
+func scaleMatrix(memory *arena.Arena, m *linalg.Sparse, all float64, rows, columns []float64) *linalg.Sparse {
 	scaled := *m
-	scaled.Value = make([]float64, len(m.Value))
+	scaled.Value = memory.Floats(len(m.Value))
 	for j, factor := range columns {
 		index, values := m.Column(j)
 		dst := scaled.Value[m.Start[j]:][:len(values)]

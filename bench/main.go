@@ -28,6 +28,7 @@ func benchmarks(python string) []benchmark {
 		{"growth", "[CASES]", "time and memory on large problems", "nappe, cvxpy, clarabel", module("growth")},
 		{"resolve", "control | warm FOLDERS", "solving again, and warm starts", "nappe, piqp", module("resolve")},
 		{"small", "dense | cvxpy | batch | memory | files FOLDERS", "small QPs, one at a time and in a batch", "nappe, piqp, daqp, osqp, cvxpy, clarabel", module("small")},
+		{"vertex", "lp FOLDER | qp FOLDER", "exact answers, and their time beside HiGHS", "nappe, highspy", module("vertex")},
 		{"structure", "[MODELS]", "detected structure beside hand-called solvers", "nappe, cvxpy, clarabel", module("structure")},
 		{"gallery", "[MODELS]", "matrix models and logistic regression beside SCS", "nappe, cvxpy, scs, clarabel", module("gallery")},
 		{"paper", "", "the paper's Tables 1.1 to 1.6", "for the peers: cvxopt, LIBLINEAR", inGo("paper")},

@@ -1,0 +1,1 @@
+"""Exact answers to LPs and QPs."""

@@ -100,6 +100,8 @@ func (c *claims) considerLimit(p problem.Point, as problem.Meaning) {
 // isBetter ranks claims by the status that they earn, and then by the error that keeps them from the next.
 func (c *claims) isBetter(a, b *claim) bool {
 	switch {
+	case c.startsCrossover && max(a.Goal, b.Goal) <= c.tolerance:
+		return a.GapGoal < b.GapGoal
 	case max(a.error, b.error) <= c.tolerance:
 		// While an objective falls toward zero its relative gap stays, and the later point is the better.
 		return a.Goal < b.Goal || b.Goal > c.tolerance && a.Goal < 2*b.Goal && a.AbsoluteGap() < b.AbsoluteGap()/2
@@ -111,10 +113,7 @@ func (c *claims) isBetter(a, b *claim) bool {
 
 // isFinal reports whether the best claim of a meaning leaves nothing to gain by going on.
 func (c *claims) isFinal(as problem.Meaning) bool {
-	if c.startsCrossover && as == problem.Solution {
-		return c.best[as].Goal <= crossoverShare*c.tolerance
-	}
-	return c.best[as].Goal <= c.tolerance
+	return c.best[as].Goal <= c.tolerance && (as != problem.Solution || c.best[as].GapGoal <= c.finalGap())
 }
 
 // passes reports whether it earns its status.

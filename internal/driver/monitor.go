@@ -65,7 +65,7 @@ func (m *monitor) Done(it *method.Iterate) bool {
 	s := m.survey(it)
 	m.last = it
 	measures := m.judgeSolution(it, &s)
-	it.GapIsClosed, it.NearlyDone = measures.GapGoal <= m.tolerance, measures.Worst() <= nearlyDone*m.tolerance
+	it.GapIsClosed, it.NearlyDone = measures.GapGoal <= d.claims.finalGap(), measures.Worst() <= nearlyDone*m.tolerance
 	if d.status == "" {
 		s.infeasibility = m.judgeInfeasibility(it, s.primalResidual)
 	}
@@ -113,7 +113,7 @@ func (m *monitor) judgeSolution(it *method.Iterate, s *survey) check.Measures {
 		m.candidate.CopyFrom(it.Point)
 		m.candidateError, m.offered = worst, offers
 	}
-	s.gapIsClosed = measures.GapGoal <= m.tolerance
+	s.gapIsClosed = measures.GapGoal <= m.driver.claims.finalGap()
 	return measures
 }
 

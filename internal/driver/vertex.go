@@ -14,9 +14,17 @@ import (
 // exactError is an error that only rounding explains. A solution on an active set may have it even if the interior point had less.
 const exactError = 1e-12
 
-// crossoverShare of the tolerance is what the iterations aim at before a crossover. That takes one or two
+// crossoverShare of the tolerance is the gap that the iterations aim at before a crossover. That takes one or two
 // more, and can save thousands of simplex steps, as it shows better which variables are at their bounds.
 const crossoverShare = 1e-2
+
+// finalGap returns the relative gap that the iterations aim at.
+func (c *claims) finalGap() float64 {
+	if c.startsCrossover {
+		return crossoverShare * c.tolerance
+	}
+	return c.tolerance
+}
 
 // vertex is what came of the step from the interior optimum to an exact one.
 type vertex struct {

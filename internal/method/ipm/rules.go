@@ -79,14 +79,21 @@ func linearRules(f *problem.Form, costRatio float64) rules {
 
 // forBuiltInSolvers adapts the rules to an LP, QP or SOCP whose Newton solver knows its costs, and recovers from bolder steps.
 func (r *rules) forBuiltInSolvers(onlyOrthants bool) {
-	// An orthant's iterates recover from a step near the boundary sooner than a curved cone's.
-	const orthantFraction = 0.995
-	least := cautiousFraction
-	if onlyOrthants {
-		least = orthantFraction
-	}
 	r.nearSteps, r.weighsCorrectors, r.centering, r.mostSigma, r.firstKappa = onlyOrthants, true, 4, boldSigma, boldKappa
-	r.fraction = func(_, sigma float64) float64 { return min(boldFraction, max(least, 1-math.Sqrt(sigma))) }
+	r.fraction = func(_, sigma float64) float64 { return min(boldFraction, max(cautiousFraction, 1-math.Sqrt(sigma))) }
+	if onlyOrthants {
+		r.fraction = orthantFraction
+	}
+}
+
+// orthantFraction goes nearer to the boundary after a long step, as an orthant's iterates recover from that sooner
+// than a curved cone's. A short step has little to gain there, and its blocking product would cut the next ones short too.
+func orthantFraction(maxStep, sigma float64) float64 {
+	const shortFraction, longFraction, longStep = 0.85, 0.995, 0.7
+	if maxStep < longStep {
+		return shortFraction + (longFraction-shortFraction)*maxStep/longStep
+	}
+	return min(boldFraction, max(longFraction, 1-math.Sqrt(sigma)))
 }
 
 const (

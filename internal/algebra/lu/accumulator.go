@@ -13,11 +13,18 @@ const negligible = 1e-15
 type accumulator struct {
 	values []float64
 	marks  []uint64
+	// work counts the entries that the solves have met at positions from counted on.
+	work, counted int
 }
 
-func newAccumulator(n int) accumulator {
-	return accumulator{make([]float64, n), make([]uint64, (n+63)/64)}
+// stretch is the number of words of marks that are tested at once. Most solves of a large basis touch few.
+const stretch = 8
+
+func newAccumulator(n, counted int) accumulator {
+	return accumulator{values: make([]float64, n), marks: make([]uint64, (n/64/stretch+1)*stretch), counted: counted}
 }
+
+func isEmpty(m *[stretch]uint64) bool { return m[0]|m[1]|m[2]|m[3]|m[4]|m[5]|m[6]|m[7] == 0 }
 
 func (a *accumulator) add(i int32, value float64) {
 	a.values[i] += value
@@ -35,12 +42,17 @@ func (a *accumulator) subtract(factor float64, v []Entry) {
 }
 
 // forward solves with a lower triangle, given by its columns and diagonal, and empties
-// the accumulator into the memory of dst. What is nil is as in the identity.
+// the accumulator into the memory of dst. A nil diagonal is of ones.
 func (a *accumulator) forward(dst []Entry, columns [][]Entry, diagonal []float64) []Entry {
 	dst = dst[:0]
-	for word := range a.marks {
-		for a.marks[word] != 0 {
-			dst = a.eliminate(dst, word<<6+bits.TrailingZeros64(a.marks[word]), columns, diagonal)
+	for first := 0; first < len(a.marks); first += stretch {
+		if isEmpty((*[stretch]uint64)(a.marks[first:])) {
+			continue
+		}
+		for word := first; word < first+stretch; word++ {
+			for a.marks[word] != 0 {
+				dst = a.eliminate(dst, word<<6+bits.TrailingZeros64(a.marks[word]), columns, diagonal)
+			}
 		}
 	}
 	return dst
@@ -49,9 +61,14 @@ func (a *accumulator) forward(dst []Entry, columns [][]Entry, diagonal []float64
 // backward does the same with an upper triangle.
 func (a *accumulator) backward(dst []Entry, columns [][]Entry, diagonal []float64) []Entry {
 	dst = dst[:0]
-	for word := len(a.marks) - 1; word >= 0; word-- {
-		for a.marks[word] != 0 {
-			dst = a.eliminate(dst, word<<6+bits.Len64(a.marks[word])-1, columns, diagonal)
+	for first := len(a.marks) - stretch; first >= 0; first -= stretch {
+		if isEmpty((*[stretch]uint64)(a.marks[first:])) {
+			continue
+		}
+		for word := first + stretch - 1; word >= first; word-- {
+			for a.marks[word] != 0 {
+				dst = a.eliminate(dst, word<<6+bits.Len64(a.marks[word])-1, columns, diagonal)
+			}
 		}
 	}
 	return dst
@@ -67,8 +84,8 @@ func (a *accumulator) eliminate(dst []Entry, i int, columns [][]Entry, diagonal 
 	if diagonal != nil {
 		value /= diagonal[i]
 	}
-	if columns != nil {
-		a.subtract(value, columns[i])
+	if a.subtract(value, columns[i]); i >= a.counted {
+		a.work += 1 + len(columns[i])
 	}
 	return append(dst, Entry{int32(i), value})
 }

@@ -56,8 +56,8 @@ func (b *Basis) reset(candidates []int32) {
 			positions[i] = -1
 		}
 	}
-	b.rowAt, b.columnAt, b.diagonal, b.updates = b.rowAt[:0], b.columnAt[:0], b.diagonal[:0], b.updates[:0]
-	b.added, b.overhead, b.factorCost, b.spikeOf, b.inverseRowOf = 0, 0, 0, -1, -1
+	b.rowAt, b.columnAt, b.diagonal = b.rowAt[:0], b.columnAt[:0], b.diagonal[:0]
+	b.work.work, b.factorCost, b.spikeOf, b.inverseRowOf = 0, 0, -1, -1
 	e := &b.elimination
 	if e.rowCount == nil {
 		e.rowCount, e.columnCount = make([]int32, b.rows), make([]int32, len(b.columns))

@@ -5,7 +5,8 @@
 //
 // The factors are indexed by position, which is the order of the pivots. An
 // update retires one position and appends another, so U stays triangular and
-// none of its entries is ever moved.
+// none of its entries is ever moved. The update's row operation becomes a further
+// row of L, so a solve meets only the updates that its nonzeros reach.
 package lu
 
 import (
@@ -14,8 +15,9 @@ import (
 )
 
 const (
-	// mostUpdates bounds the rounding error that updates pile up.
-	mostUpdates = 1000
+	// The updates are limited, for the rounding error that they pile up, to fewUpdates or one for
+	// every rowsPerUpdate rows. In a large basis few of them touch any one entry.
+	fewUpdates, rowsPerUpdate = 1000, 8
 	// pivotAgreement is how far an update's pivot may be from the caller's, relatively, before the factors are in doubt.
 	pivotAgreement = 1e-8
 	// factorWeight is the cost of an entry that the factorisation handles, over that of an entry in a solve.
@@ -37,28 +39,21 @@ type Basis struct {
 	// L has a unit diagonal. That of U is zero at a retired position.
 	lColumns, lRows, uColumns, uRows [][]Entry
 	diagonal                         []float64
-	updates                          []rowUpdate
 
 	work accumulator
 	// spike is the column spikeOf before its solve with U, and inverseRow is the row of U⁻¹ for the column inverseRowOf.
 	spike, inverseRow, scratch []Entry
 	spikeOf, inverseRowOf      int
-	// added counts the entries that updates have added, and overhead what those have cost since the factorisation.
-	added, overhead, factorCost int
+	// factorCost counts the entries that the factorisation handled.
+	factorCost int
 
 	elimination elimination
-}
-
-// rowUpdate moves a row from one position to another, and adds multiples of other rows to it.
-type rowUpdate struct {
-	from, to  int32
-	multiples []Entry
 }
 
 // New returns an unfactored basis for the given columns, of which the last are those of the identity.
 func New(rows int, columns [][]Entry) *Basis {
 	b := &Basis{columns: columns, rows: rows, positionOfRow: make([]int32, rows), positionOfColumn: make([]int32, len(columns))}
-	b.work = newAccumulator(rows + mostUpdates)
+	b.work = newAccumulator(rows+max(fewUpdates, rows/rowsPerUpdate), rows)
 	return b
 }
 
@@ -114,22 +109,7 @@ func (b *Basis) solveLower(dst, v []Entry) []Entry {
 	for _, e := range v {
 		b.work.add(b.positionOfRow[e.Index], e.Value)
 	}
-	if dst = b.work.forward(dst, b.lColumns, nil); len(b.updates) == 0 {
-		return dst
-	}
-	b.work.load(dst)
-	values := b.work.values
-	for _, u := range b.updates {
-		sum := values[u.from]
-		for _, e := range u.multiples {
-			sum += e.Value * values[e.Index]
-		}
-		if values[u.from] = 0; sum != 0 {
-			b.work.add(u.to, sum)
-		}
-	}
-	b.overhead += b.added
-	return b.work.forward(dst, nil, nil)
+	return slices.DeleteFunc(b.work.forward(dst, b.lColumns, nil), func(e Entry) bool { return b.diagonal[e.Index] == 0 })
 }
 
 func (b *Basis) solveUpper(dst, v []Entry) []Entry {
@@ -139,15 +119,13 @@ func (b *Basis) solveUpper(dst, v []Entry) []Entry {
 
 func (b *Basis) solveLowerTransposed(dst, v []Entry) []Entry {
 	b.work.load(v)
-	for _, u := range slices.Backward(b.updates) {
-		if value := b.work.values[u.to]; value != 0 {
-			b.work.values[u.to] = 0
-			b.work.add(u.from, value)
-			b.work.subtract(-value, u.multiples)
-		}
+	dst = b.work.backward(dst, b.lRows, nil)
+	// The positions of the updates come first, and are no rows.
+	updates := 0
+	for updates < len(dst) && int(dst[updates].Index) >= b.rows {
+		updates++
 	}
-	b.overhead += len(b.updates)
-	return renumber(b.work.backward(dst, b.lRows, nil), b.rowAt)
+	return renumber(slices.Delete(dst, 0, updates), b.rowAt)
 }
 
 func renumber(v []Entry, numbers []int32) []Entry {
@@ -163,23 +141,25 @@ func (b *Basis) Replace(leaving, entering int, pivot float64) (usable bool) {
 	b.findSpike(entering)
 	b.findInverseRow(leaving)
 	from, to := b.positionOfColumn[leaving], int32(len(b.diagonal))
-	old, update := b.diagonal[from], rowUpdate{from: from, to: to, multiples: make([]Entry, 0, len(b.inverseRow))}
 	// With w the row of U⁻¹, old·w'U has no entry off the diagonal, and old·w'spike is the new pivot.
-	b.work.load(b.spike)
-	found := 0.0
-	for _, e := range b.inverseRow {
-		if found += e.Value * b.work.values[e.Index]; e.Index != from {
-			update.multiples = append(update.multiples, Entry{e.Index, old * e.Value})
-		}
+	old, values := b.diagonal[from], b.work.values
+	for _, e := range b.spike {
+		values[e.Index] = e.Value
 	}
-	b.work.values[from] = 0
-	column := b.work.forward(make([]Entry, 0, len(b.spike)), nil, nil)
-	for _, e := range column {
-		b.uRows[e.Index] = append(b.uRows[e.Index], Entry{to, e.Value})
+	found, row := 0.0, make([]Entry, len(b.inverseRow))
+	for k, e := range b.inverseRow {
+		found, row[k] = found+e.Value*values[e.Index], Entry{e.Index, -old * e.Value}
+		b.lColumns[e.Index] = append(b.lColumns[e.Index], Entry{to, row[k].Value})
+	}
+	column := make([]Entry, 0, len(b.spike))
+	for _, e := range b.spike {
+		if values[e.Index] = 0; e.Index != from {
+			column, b.uRows[e.Index] = append(column, e), append(b.uRows[e.Index], Entry{to, e.Value})
+		}
 	}
 	b.diagonal[from], b.columnAt[from], b.positionOfColumn[leaving], b.positionOfColumn[entering] = 0, -1, -1, to
 	b.diagonal, b.columnAt = append(b.diagonal, old*found), append(b.columnAt, int32(entering))
-	b.uColumns, b.uRows, b.updates = append(b.uColumns, column), append(b.uRows, nil), append(b.updates, update)
-	b.added, b.spikeOf, b.inverseRowOf = b.added+len(column)+len(update.multiples)+1, -1, -1
-	return len(b.updates) < mostUpdates && b.overhead < factorWeight*b.factorCost && math.Abs(found-pivot) <= pivotAgreement*math.Abs(pivot)
+	b.uColumns, b.uRows, b.lColumns, b.lRows = append(b.uColumns, column), append(b.uRows, nil), append(b.lColumns, nil), append(b.lRows, row)
+	b.spikeOf, b.inverseRowOf = -1, -1
+	return len(b.diagonal) < len(values) && b.work.work < factorWeight*b.factorCost && math.Abs(found-pivot) <= pivotAgreement*math.Abs(pivot)
 }

@@ -18,9 +18,14 @@ const (
 	patience, perturbation = 50, 100
 	// A phase ends after phaseLength steps, before the updated point drifts far.
 	phaseLength = 2000
+	// A basic solution that misses its bounds or signs by wildViolation is rounding error. The steps get mostWildRounds tries to leave such bases.
+	wildViolation, mostWildRounds = 1e7, 3
 )
 
-var errUnsettled = errors.New("the simplex steps did not settle")
+var (
+	errUnsettled = errors.New("the simplex steps did not settle")
+	errIllConditioned = errors.New("its bases are singular to working precision")
+)
 
 // simplex takes a tableau to an optimal basis. A phase may shift x or d as it needs, as if b or c
 // were a little different. That is undone when the next round computes them from the basis.
@@ -33,11 +38,15 @@ type simplex struct {
 	// excused marks the variables whose violation no pivot can mend. The judge decides whether that matters.
 	excused []bool
 	random  *rand.Rand
+	// suspects lists, and isSuspect marks, the variables that may be outside their bounds.
+	suspects  []int32
+	isSuspect []bool
 }
 
 // optimize alternates the dual and the primal simplex method until neither has a step to take.
 func (s *simplex) optimize() error {
 	s.excused, s.random = make([]bool, len(s.x)), rand.New(rand.NewPCG(1, 1))
+	wildRounds := 0
 	// A basis far from optimal needs about as many steps as the problem has rows.
 	for range mostRounds + 4*s.m/phaseLength {
 		s.repaired = false
@@ -48,8 +57,16 @@ func (s *simplex) optimize() error {
 			// The columns that were dropped have yet to be pushed.
 			continue
 		}
-		s.solveBasic()
+		if s.solveBasic(); s.isWild() {
+			if wildRounds++; wildRounds == mostWildRounds {
+				return errIllConditioned
+			}
+		}
 		s.weights = slices.Repeat([]float64{1}, len(s.x))
+		s.suspects, s.isSuspect = s.suspects[:0], make([]bool, len(s.x))
+		for j := range s.x {
+			s.suspect(int32(j))
+		}
 		switch {
 		case s.mostViolated() >= 0:
 			s.phase(s.mostViolated, s.dualStep, s.shiftCosts)
@@ -96,16 +113,39 @@ func (s *simplex) shiftValues(margin float64) {
 	}
 }
 
-// mostViolated returns the variable that is furthest outside its bounds for its weight, or −1.
-func (s *simplex) mostViolated() int {
-	best, score := -1, 0.0
+func (s *simplex) isWild() bool {
 	for j, x := range s.x {
-		if x < s.lower[j]-s.feasibility || x > s.upper[j]+s.feasibility {
-			if v := x - s.clamped(j); v*v > score*s.weights[j] && !s.excused[j] {
-				best, score = j, v*v/s.weights[j]
-			}
+		if !(math.Abs(x-s.clamped(j)) < wildViolation && math.Abs(s.wrongSign(j)) < wildViolation) {
+			return true
 		}
 	}
+	return false
+}
+
+func (s *simplex) isViolated(j int32) bool {
+	return s.x[j] < s.lower[j]-s.feasibility || s.x[j] > s.upper[j]+s.feasibility
+}
+
+// suspect takes note of a variable that has moved.
+func (s *simplex) suspect(j int32) {
+	if !s.isSuspect[j] && s.isViolated(j) {
+		s.isSuspect[j], s.suspects = true, append(s.suspects, j)
+	}
+}
+
+// mostViolated returns the variable that is furthest outside its bounds for its weight, or −1.
+func (s *simplex) mostViolated() int {
+	best, score, left := -1, 0.0, s.suspects[:0]
+	for _, j := range s.suspects {
+		if s.isSuspect[j] = s.isViolated(j); !s.isSuspect[j] {
+			continue
+		}
+		left = append(left, j)
+		if v := s.x[j] - s.clamped(int(j)); v*v > score*s.weights[j] && !s.excused[j] {
+			best, score = int(j), v*v/s.weights[j]
+		}
+	}
+	s.suspects = left
 	return best
 }
 
@@ -137,6 +177,10 @@ func (s *simplex) dualStep(leaving int) float64 {
 	s.moveDual(leaving, sign*step)
 	s.movePrimal(entering, (s.x[leaving]-bound)/blocker.Value)
 	s.x[leaving], s.d[entering] = bound, 0
+	for _, e := range s.column {
+		s.suspect(e.Index)
+	}
+	s.suspect(blocker.Index)
 	s.reweigh(s.column, leaving, entering, blocker.Value)
 	s.exchange(leaving, entering, blocker.Value)
 	return step

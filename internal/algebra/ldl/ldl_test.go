@@ -10,6 +10,8 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/nappe-solver/nappe/internal/algebra/dense"
 	"github.com/nappe-solver/nappe/internal/algebra/order"
 )
@@ -187,6 +189,71 @@ func TestSolvesOnManyThreadsGiveTheSameBitsEachTime(t *testing.T) {
 		f.Solve(first)
 		if f.Solve(second); !slices.Equal(first, second) {
 			t.Errorf("two solves of order %d differ", n)
+		}
+	}
+}
+
+// withLeaves returns a matrix whose first unknowns share no entry, some with the same rows, and the extension that has those as leaves.
+func withLeaves(rng *rand.Rand, leaves, rest, longest int) (m quasi, x Extension, fill Pattern) {
+	var rows []int
+	m = newQuasi(rng, leaves+rest, func(j int) []int {
+		if j >= leaves {
+			return []int{j + 1 + rng.IntN(3)}
+		}
+		if first := leaves + rng.IntN(rest); rng.IntN(3) == 0 {
+			rows = nil
+			for range rng.IntN(longest + 1) {
+				rows = append(rows, first+rng.IntN(2*longest))
+			}
+		}
+		return rows
+	})
+	columns := make([][]int32, rest)
+	x.Leaves.Start, x.Entries.Start, fill.Start = []int32{0}, []int{0}, []int{0}
+	for j := range leaves {
+		first := len(x.Leaves.Rows)
+		for k := m.Start[j]; k < m.Start[j+1]-1; k++ {
+			x.Leaves.Rows, x.Leaves.Numbers = append(x.Leaves.Rows, m.Index[k]-int32(leaves)), append(x.Leaves.Numbers, int32(k))
+		}
+		for k, row := range x.Leaves.Rows[first:] {
+			columns[row] = append(columns[row], x.Leaves.Rows[first+k:]...)
+		}
+		x.Leaves.Unknowns, x.Leaves.Start = append(x.Leaves.Unknowns, int32(j)), append(x.Leaves.Start, int32(len(x.Leaves.Rows)))
+	}
+	for j, column := range columns {
+		for _, i := range m.Index[m.Start[leaves+j]:m.Start[leaves+j+1]] {
+			x.Entries.Index, column = append(x.Entries.Index, i-int32(leaves)), append(column, i-int32(leaves))
+		}
+		fill.Index = append(fill.Index, slices.Compact(slices.Sorted(slices.Values(column)))...)
+		x.Unknowns, x.Entries.Start, fill.Start = append(x.Unknowns, int32(leaves+j)), append(x.Entries.Start, len(x.Entries.Index)), append(fill.Start, len(fill.Index))
+	}
+	return m, x, fill
+}
+
+func TestLeavesAreEliminatedWithTheRest(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 6))
+	for _, c := range [][3]int{{7, 3, 2}, {300, 100, 5}, {40000, 9000, 3}, {30000, 60, 12}, {3000, 2500, 60}, {200, 900, 400}} {
+		m, x, fill := withLeaves(rng, c[0], c[1], c[2])
+		n := len(m.signs)
+		diagonal, want := make([]float64, n), make([]float64, n)
+		for j := range n {
+			if want[j] = rng.NormFloat64(); j < c[0] {
+				diagonal[j] = m.values[m.Start[j+1]-1]
+			}
+		}
+		for _, threads := range []int{1, 2, 7} {
+			e := dense.NewEngine(threads)
+			a, _ := Analyze(e, fill)
+			f := NewExtended(e, a, &x, m.signs)
+			f.SetLeaves(m.values)
+			replaced, err := f.FactorMatrix(Matrix{Values: m.values[m.Start[c[0]]:], Diagonal: diagonal, Floor: want, Replacement: want})
+			got := [][]float64{m.times(want), m.times(want), m.times(want)}
+			f.Solve(got...)
+			for _, v := range got {
+				if replaced != 0 || err != nil || !floats.EqualApprox(v, want, 1e-10) {
+					t.Fatalf("%v on %d threads: %d pivots replaced, error %v, off by %v", c, threads, replaced, err, floats.Distance(v, want, 1))
+				}
+			}
 		}
 	}
 }

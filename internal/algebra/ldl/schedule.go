@@ -12,6 +12,8 @@ const (
 	solvesPerFactor = 5
 	// topPenalty is the time of a factorisation's work at the top of the tree over that in a subtree.
 	topPenalty = 1.3
+	// handoverTime is the nanoseconds that a supernode of the top takes to reach the thread of its parent.
+	handoverTime = 300
 )
 
 // task is work for one thread: whole subtrees with their leaves, or only leaves, or one supernode of the top of the tree.
@@ -82,7 +84,7 @@ func newSchedule(s *structure, leaves *leafGroups, threads int) schedule {
 	best, least := serial, w.whole.total()
 	for _, subtreesPerThread := range [...]float64{1.1, 2, 4, 8} {
 		c := w.partition(threads, w.whole.total()/(subtreesPerThread*float64(threads)))
-		if time := c.deal(); time < least {
+		if time := c.deal() + c.topTime(s); time < least {
 			best, least = c, time
 		}
 	}
@@ -176,7 +178,7 @@ func (c *schedule) addLooseLeaves(loose task) {
 	}
 }
 
-// deal gives each task below the top to a thread for the solves, and returns the estimated time of an iteration.
+// deal gives each task below the top to a thread for the solves, and returns their estimated time in an iteration.
 func (c *schedule) deal() float64 {
 	factoring, solving := make([]float64, c.threads), make([]float64, c.threads)
 	c.hands = make([][]int, c.threads)
@@ -186,14 +188,24 @@ func (c *schedule) deal() float64 {
 		factoring[slices.Index(factoring, slices.Min(factoring))] += t.pulling + t.factoring
 	}
 	time := slices.Max(factoring) + solvesPerFactor*slices.Max(solving)
-	for _, t := range c.tasks[c.firstTop:] {
-		time += topPenalty*(t.pulling+t.factoring)/float64(c.threads) + solvesPerFactor*t.solving
-	}
 	// Threads that would get little of a solve would only have to be waited for.
 	if c.hands = slices.DeleteFunc(c.hands, func(hand []int) bool { return hand == nil }); slices.Max(solving) < 2*threadWork || len(c.hands) == 0 {
 		c.hands = [][]int{slices.Concat(c.hands...)}
 	}
 	return time
+}
+
+// topTime estimates the time of the top in an iteration. A long chain of small supernodes, as a band matrix has, gains nothing from threads.
+func (c *schedule) topTime(s *structure) (time float64) {
+	handovers, longest := make([]float64, len(s.nodes)), 0.0
+	for _, t := range c.tasks[c.firstTop:] {
+		time += topPenalty*(t.pulling+t.factoring)/float64(c.threads) + solvesPerFactor*t.solving
+		if parent := s.nodes[t.from].parent; parent != none {
+			handovers[parent] = max(handovers[parent], handovers[t.from]+1)
+		}
+		longest = max(longest, handovers[t.from])
+	}
+	return time + longest*handoverTime
 }
 
 // orderTop puts the tasks of the top in the order of their earliest starts, and makes the stages. The threads share

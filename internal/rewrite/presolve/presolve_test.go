@@ -69,6 +69,31 @@ var patterns = []pattern{
 		b.loose(u.with(j, sign*b.positive()), 1)
 		b.loose(terms{j: sign}, 1)
 	}},
+	{"chain of forcing rows", 40, 80, func(b *builder) {
+		// Each variable is at most the one before and at least its own value, and the first is fixed.
+		last := b.variable()
+		b.equality(terms{last: 1})
+		for range 40 {
+			j := b.variable()
+			b.tight(terms{j: -1})
+			b.tight(terms{j: 1, last: -1})
+			b.loose(b.some(2).with(j, b.coefficient()), 1)
+			last = j
+		}
+	}},
+	{"column with no cost and a bound", 1, 1, func(b *builder) {
+		t, u, j, sign := b.some(2), b.some(3), b.variable(), b.sign()
+		b.loose(t.with(j, sign), 1)
+		b.loose(u.with(j, sign*b.positive()), 1)
+		b.orthant = append(b.orthant, constraint{terms: terms{j: -sign}})
+	}},
+	{"dearer parallel column", 1, 1, func(b *builder) {
+		t, u, j, k, ratio := b.some(3), b.some(3), b.variable(), b.variable(), b.positive()
+		b.equality(t.with(j, 1).with(k, ratio))
+		b.equality(u.with(j, -2).with(k, -2*ratio))
+		b.loose(terms{j: -1}, 1)
+		b.tight(terms{k: -1})
+	}},
 	{"free singleton in an equality", 1, 1, func(b *builder) { b.equality(b.defining(3)) }},
 	{"free singleton in an inequality", 1, 1, func(b *builder) { b.tight(b.defining(3)) }},
 	{"implied free singleton", 1, 3, func(b *builder) {

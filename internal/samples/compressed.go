@@ -163,14 +163,22 @@ func (c *compressed) MulTransposed(e *dense.Engine, dst, v dense.Mat) {
 }
 
 func (c *compressed) Gram(e *dense.Engine, dst []dense.Mat, weights [][]float64) {
-	e.Parallel(len(dst), func(worker *dense.Engine, k int) {
-		dst[k].Zero()
-		if c.isThin {
+	gram := func(e *dense.Engine, k int) {
+		if dst[k].Zero(); c.isThin {
 			c.addSquares(dst[k], weights[k])
 		} else {
-			c.addPanels(worker, dst[k], weights[k])
+			c.addPanels(e, dst[k], weights[k])
 		}
-	})
+	}
+	// Each thread takes whole matrices, and all share those that are left over.
+	whole := len(dst)
+	if !c.isThin {
+		whole -= whole % e.Threads()
+	}
+	e.Parallel(whole, gram)
+	for k := whole; k < len(dst); k++ {
+		gram(e, k)
+	}
 }
 
 func (c *compressed) addSquares(dst dense.Mat, weights []float64) {
@@ -188,14 +196,15 @@ func (c *compressed) addPanels(e *dense.Engine, dst dense.Mat, weights []float64
 	var sorter columnSorter
 	var transposed kernel.SparseRows
 	// The copy has a run of rows for each group of columns.
-	n := dst.Cols
-	panel := make([]float64, (n+gramColumns)*gramRows)
+	n, groups := dst.Cols, (dst.Cols+gramColumns-1)/gramColumns
+	panel := make([]float64, groups*gramColumns*gramRows)
 	flush := func() {
 		sorter.flush(&transposed)
-		for j := 0; j < n; j += gramColumns {
+		e.Parallel(groups, func(_ *dense.Engine, task int) {
+			j := (groups - 1 - task) * gramColumns
 			end := min(n, j+gramColumns)
 			transposed.AddProduct(dst.Data[j:], dst.Stride, 0, end, panel[j*gramRows:], gramColumns, end-j)
-		}
+		})
 		clear(panel)
 	}
 	for i, weight := range weights {

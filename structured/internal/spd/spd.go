@@ -37,7 +37,7 @@ const (
 	// roughShift is shift for single precision.
 	roughShift = 5e-7
 	// A pivot under blurredPivot times its diagonal entry is soon mostly that shift.
-	blurredPivot = 10 * roughShift
+	blurredPivot = 30 * roughShift
 )
 
 // FactorRoughly is Factor to single precision, for a preconditioner, where the engine says that this pays. It reports

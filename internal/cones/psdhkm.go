@@ -132,11 +132,25 @@ func (c *psdCone) scaleHKM(e *dense.Engine, w *psdWork, call *psdCall) {
 // of Gx + s = h to the space of the targets, which is a product with H if A = S. In
 // every other case there is nothing to scale, and it copies.
 func (c *psdCone) applyHKM(e *dense.Engine, w *psdWork, call *psdCall) {
-	if call.op == cone.InverseTranspose && c.linearization == HKMInvertingS {
-		w.congruence.Symmetrized(e, c.of(call.dst), c.r, c.inverse, c.of(call.s))
-	} else {
+	switch {
+	case call.op != cone.InverseTranspose || c.linearization != HKMInvertingS:
 		copy(c.of(call.dst), c.of(call.s))
+	case c.isNegligible(c.of(call.s)):
+		clear(c.of(call.dst))
+	default:
+		w.congruence.Symmetrized(e, c.of(call.dst), c.r, c.inverse, c.of(call.s))
 	}
+}
+
+// isNegligible reports whether a residual is far under the least eigenvalue of S, which is at least 1/Tr(S⁻¹), as it is
+// once the iterate is feasible. Δs still takes it up, so leaving it out of Δz only moves the target by that share.
+func (c *psdCone) isNegligible(residual []float64) bool {
+	const share = 1e-3
+	trace := 0.0
+	for i := range c.order {
+		trace += c.inverse.At(i, i)
+	}
+	return kernel.Norm2(residual)*trace < share
 }
 
 // targetHKM sets d = μA⁻¹ − B − weight·(ΔB·ΔA·A⁻¹ + its transpose)/2.

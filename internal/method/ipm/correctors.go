@@ -60,7 +60,7 @@ func (l *Loop) aimAtPath(t *direction, sigma, weight float64) {
 	d := l.direction
 	l.cones.Target(t.target, l.scaled, sigma*l.Mu, weight)
 	t.eta, t.kappaTarget = 1-sigma, sigma*l.Mu-l.kappa-weight**d.theta*l.kappaStep(d)
-	if l.safeguards.holdsMu || l.safeguards.holdsTau {
+	if l.safeguards.holdsMu || l.safeguards.holdsTau || l.aimsAtFeasibility() {
 		t.eta = 1
 	}
 }

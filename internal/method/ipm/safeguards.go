@@ -29,6 +29,8 @@ type safeguards struct {
 	solvers Solvers
 	// tauFixed is the method without the embedding, a shortcut at the start of a semidefinite program.
 	tauFixed bool
+	// hasInterior says that some direction has shown an s inside the cones that meets the primal equations.
+	hasInterior bool
 	// collapses counts the steps near the end that were refused for taking nearly all of τ.
 	collapses int
 	// usesFallback says that the more accurate Newton solver has taken over.
@@ -206,6 +208,7 @@ const (
 func (l *Loop) noteStep(step, maxStep float64) {
 	s := &l.safeguards
 	s.trimmedMuch, s.trimRetries = false, 0
+	s.hasInterior = s.hasInterior || l.direction.passesFeasibility()
 	l.Step, s.recenters = step, !s.recenters && step < cutShare*maxStep
 	s.mayHoldMu = s.mayHoldMu && (!s.holdsMu || step >= heldMuStep)
 	s.regularization = max(1, s.regularization/math.Sqrt(regularizationGrowth))
@@ -245,7 +248,7 @@ func (l *Loop) reviewTau() {
 // reviewLastStep sets the shortcuts of the next iteration, and reports whether that is worth taking.
 func (l *Loop) reviewLastStep() bool {
 	s := &l.safeguards
-	if l.rules.limitedByConditioning && s.usesFallback && s.solvers.Fallback.Costly && l.Step < costlyFallbackStep {
+	if l.rules.limitedByConditioning && s.usesFallback && s.solvers.Fallback.Costly && l.Step < costlyFallbackStep && !l.NearlyDone {
 		// The accurate solver's step was short too, so accuracy was not what the loop lacked.
 		return false
 	}

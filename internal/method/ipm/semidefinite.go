@@ -4,7 +4,7 @@ import "math"
 
 // When the maximum step is short, many eigenvalues of S or Z approach zero
 // together, and going close to the boundary would shorten the next step too. So
-// the fraction taken rises from leastFraction to cautiousFraction with that maximum.
+// the fraction taken rises from leastFraction to that of the other cones with that maximum.
 const leastFraction = 0.8
 
 // forSemidefinite adapts the rules to a problem with PSD cones.
@@ -14,7 +14,20 @@ func (r *rules) forSemidefinite() {
 	// Each further corrector takes products of the order of a cone, so only a costly factorisation repays one.
 	r.correctors, r.longStep = r.correctors-1, usualLongStep
 	r.tauFixed, r.holdsTau, r.limitedByConditioning = true, false, true
-	r.fraction = func(maxStep, _ float64) float64 { return leastFraction + (cautiousFraction-leastFraction)*maxStep }
+	most := r.fraction
+	r.fraction = func(maxStep, sigma float64) float64 {
+		return leastFraction + (most(maxStep, sigma)-leastFraction)*maxStep
+	}
+}
+
+// aimsAtFeasibility reports whether a corrector should remove all of the residuals, and not only μ's share. With τ fixed that is
+// safe once a direction that removes the primal one has had room beyond a full step. It saves an HKM direction a matrix product.
+func (l *Loop) aimsAtFeasibility() bool { return l.safeguards.tauFixed && l.safeguards.hasInterior }
+
+// passesFeasibility reports whether d removes the primal residual well before it meets the cones' boundary.
+func (d *direction) passesFeasibility() bool {
+	const room = 1.002
+	return d.eta*d.maxStep.Primal > room
 }
 
 // costlyFallbackPays reports whether an accurate solver would soon end the solve, where regularisation would not.

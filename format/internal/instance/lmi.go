@@ -2,6 +2,7 @@ package instance
 
 import (
 	"math"
+	"math/bits"
 
 	"github.com/nappe-solver/nappe/cone"
 	"github.com/nappe-solver/nappe/internal/algebra/svec"
@@ -47,8 +48,11 @@ func (b *Builder) Diagonal(order int, terms []Term) error {
 
 func (b *Builder) addTerms(c cone.Cone, terms []Term, place func(cone.Entry) int) error {
 	first := len(b.h)
-	if err := Fit(float64(first + c.Dim())); err != nil {
-		return err
+	// Asking the system takes longer than a small block does, so it is asked each time the rows have doubled.
+	if rows := first + c.Dim(); bits.Len(uint(rows)) > bits.Len(uint(first)) {
+		if err := Fit(float64(rows)); err != nil {
+			return err
+		}
 	}
 	b.Expect(c.Dim(), len(terms), 0)
 	b.h = b.h[:first+c.Dim()]

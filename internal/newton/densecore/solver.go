@@ -36,6 +36,8 @@ type solver struct {
 	mixed, cross, matrix        dense.Mat
 	pivots                      []float64
 	guard                       dense.Guard
+	// roughness factors a large core in single precision while refinement can make up for that.
+	roughness dense.Roughness
 
 	couplingValues, portFactors dense.Buffer
 
@@ -112,7 +114,7 @@ func (s *solver) Factor(ctx context.Context, w cone.Scaling) error {
 		least := s.regularization(node)
 		s.guard.Floor[i], s.guard.Replacement[i], s.guard.Sizes[i] = floorShare*least, replacementFactor*least, math.Abs(s.matrix.At(i, i))
 	}
-	s.engine.LDL(s.matrix, s.pivots, s.guard)
+	s.roughness.LDL(s.engine, s.matrix, s.pivots, s.guard)
 	return s.engine.Err()
 }
 

@@ -19,9 +19,9 @@ const (
 	linearSteps, quadraticSteps = 60, 30
 	// It goes on unquestioned for probation times the stake, and then while its rate
 	// promises an end within overdraft times the stake.
-	probation, overdraft = 0.7, 3
+	probation, overdraft = 0.7, 2.5
 	// It passes the stake itself only with a residual within lastStretch of its target.
-	lastStretch = 1e5
+	lastStretch = 1e3
 	// targetShare of the tolerance is the relative residual at which a solve mostly ends.
 	targetShare = 0.3
 )

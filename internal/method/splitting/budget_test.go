@@ -29,8 +29,8 @@ func TestTheBudgetBoundsTheLoss(t *testing.T) {
 	}{
 		"fast":         {endingAt(1500), 0.16, true},
 		"nearly there": {endingAt(2500), 0.26, true},
-		"slow":         {endingAt(9000), 0.08, false},
-		"flat":         {func(float64) float64 { return 1 }, 0.08, false},
+		"slow":         {endingAt(9000), 0.15, false},
+		"flat":         {func(float64) float64 { return 1 }, 0.15, false},
 		"sublinear":    {func(work float64) float64 { return 1 / work / work }, 0.21, false},
 		"stuck midway": {func(work float64) float64 { return max(endingAt(3000)(work), 1e-4) }, 0.21, false},
 		"stuck late":   {func(work float64) float64 { return max(endingAt(2300)(work), 2e-8) }, 0.5, false},

@@ -82,6 +82,8 @@ var patterns = []pattern{
 		}
 	}},
 	{"column with no cost and a bound", 1, 1, func(b *builder) {
+		// A tight row gives the others an objective.
+		b.tight(b.some(4))
 		t, u, j, sign := b.some(2), b.some(3), b.variable(), b.sign()
 		b.loose(t.with(j, sign), 1)
 		b.loose(u.with(j, sign*b.positive()), 1)

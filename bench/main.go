@@ -25,6 +25,7 @@ func benchmarks(python string) []benchmark {
 	module := func(name string) []string { return []string{python, "-m", "bench." + name} }
 	return []benchmark{
 		{"race", "FOLDER", "time and correctness beside other solvers", "Linux; installs its peers", []string{python, "bench/race/run"}},
+		{"threads", "FILES", "the gain from threads, and the share of the set-up", "", inGo("threads")},
 		{"growth", "[CASES]", "time and memory on large problems", "nappe, cvxpy, clarabel", module("growth")},
 		{"resolve", "control | warm FOLDERS", "solving again, and warm starts", "nappe, piqp", module("resolve")},
 		{"small", "dense | cvxpy | batch | memory | files FOLDERS", "small QPs, one at a time and in a batch", "nappe, piqp, daqp, osqp, cvxpy, clarabel", module("small")},

@@ -105,7 +105,8 @@ func New(e *dense.Engine, f *problem.Form, solvers Solvers) *Loop {
 
 // TakeNoShortcuts has every run use the embedding, and Nesterov–Todd scaling on every cone, from its start.
 func (l *Loop) TakeNoShortcuts() {
-	l.rules.tauFixed, l.rules.holdsTau, l.linearizations, l.pairedResidual = false, false, nil, l.scaledResidual
+	l.rules.tauFixed, l.rules.holdsTau, l.rules.enlargesDual = false, false, false
+	l.linearizations, l.pairedResidual = nil, l.scaledResidual
 }
 
 // StartsWithTauFixed reports whether a cold run begins without the embedding.

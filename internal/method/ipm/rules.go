@@ -25,6 +25,8 @@ type rules struct {
 	aim        func(l *Loop, t *direction, sigma float64)
 	// weighsCorrectors has their gains decide how many are taken, and how much of each.
 	weighsCorrectors bool
+	// enlargesDual allows what headroom.go describes.
+	enlargesDual bool
 	// nonsymmetric adds the correctors and the limit on steps of nonsymmetric.go.
 	nonsymmetric bool
 	// longStep needs no more correctors.
@@ -79,7 +81,8 @@ func linearRules(f *problem.Form, costRatio float64) rules {
 
 // forBuiltInSolvers adapts the rules to an LP, QP or SOCP whose Newton solver knows its costs, and recovers from bolder steps.
 func (r *rules) forBuiltInSolvers(onlyOrthants bool) {
-	r.nearSteps, r.weighsCorrectors, r.centering, r.mostSigma, r.firstKappa = onlyOrthants, true, 4, boldSigma, boldKappa
+	r.nearSteps, r.weighsCorrectors, r.enlargesDual = onlyOrthants, true, true
+	r.centering, r.mostSigma, r.firstKappa = 4, boldSigma, boldKappa
 	r.fraction = func(_, sigma float64) float64 { return min(boldFraction, max(cautiousFraction, 1-math.Sqrt(sigma))) }
 	if onlyOrthants {
 		r.fraction = orthantFraction

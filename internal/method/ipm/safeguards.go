@@ -61,6 +61,7 @@ type safeguards struct {
 	// ends once that has failed, and tauGrowth is what τ would be had the iterates not been divided by it.
 	holdsTau, mayHoldTau bool
 	tauGrowth            float64
+	headroom             headroom
 }
 
 // remedies are what the loop tries after a failed iteration, in order. Each
@@ -259,7 +260,9 @@ func (l *Loop) reviewLastStep() bool {
 	if l.Count > 0 && (l.Step < fixedTauStep || l.Dual > l.Primal) {
 		l.freeTau()
 	}
-	l.reviewTau()
+	if l.reviewTau(); l.rules.enlargesDual && !l.NearlyDone {
+		l.reviewHeadroom()
+	}
 	s.holdsMu = l.GapIsClosed && s.mayHoldMu
 	return true
 }

@@ -19,6 +19,7 @@ import nappe
 from ..race.readers import read
 from ..race.report import shifted_geometric_mean
 from ..race.solvers.bounded import highs_model
+from ..race.solvers.library import confine
 
 # A run of under this many seconds is repeated, and its least time kept.
 SHORT_RUN, REPEATS = 0.2, 3
@@ -33,13 +34,13 @@ class Run:
     pivots: int | None = None
 
 
-def least_time(solve: Callable[[], Any]) -> tuple[float, Any]:
+def least_time(solve: Callable[[], Any], clock: Callable[[], float] = time.process_time) -> tuple[float, Any]:
     """Returns the processor time of a call, and its result."""
     least = math.inf
     for _ in range(REPEATS):
-        began = time.process_time()
+        began = clock()
         result = solve()
-        if (least := min(least, time.process_time() - began)) > SHORT_RUN:
+        if (least := min(least, clock() - began)) > SHORT_RUN:
             break
     return least, result
 
@@ -50,6 +51,7 @@ def run_highs(model: Any, limit: float, options: dict[str, Any], basis: Any = No
     out = context.SimpleQueue()
 
     def child() -> None:
+        confine()
         fresh = [highspy.Highs() for _ in range(REPEATS)]
         for highs in fresh:
             for name, value in ({"output_flag": False, "threads": 1} | options).items():
@@ -64,7 +66,8 @@ def run_highs(model: Any, limit: float, options: dict[str, Any], basis: Any = No
             highs.run()
             return highs
 
-        seconds, highs = least_time(solve)
+        # While the timer runs, the process's clock advances only in ticks.
+        seconds, highs = least_time(solve, time.thread_time)
         if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
             info = highs.getInfo()
             out.put(Run(seconds, info.objective_function_value, info.simplex_iteration_count))
@@ -75,7 +78,7 @@ def run_highs(model: Any, limit: float, options: dict[str, Any], basis: Any = No
     return Run(limit) if out.empty() else out.get()
 
 
-def from_our_basis(problem: nappe.Problem, ours: nappe.Basis, limit: float) -> Run:
+def from_our_basis(problem: nappe.Problem, ours: Any, limit: float) -> Run:
     """Starts HiGHS's simplex method at a basis. Its model has free variables, and a row for each of A and of G."""
     model, status = highspy.HighsModel(), highspy.HighsBasisStatus
     lp, matrix = model.lp_, sp.vstack([problem.A, problem.G], format="csc")

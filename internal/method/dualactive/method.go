@@ -54,7 +54,9 @@ type Method struct {
 	lengths []float64
 	workingSet
 
-	free, w []float64
+	// free is the free minimum, and freeSize its largest entry.
+	free, w  []float64
+	freeSize float64
 	// violations has M·w − sides for the rows that are not active, and worst is the row with the largest.
 	violations []float64
 	worst      int
@@ -91,6 +93,7 @@ func (m *Method) Start(guess *problem.Point) {
 	}
 	kernel.Axpy(-1, d.C, m.free)
 	m.engine.Trsv(dense.Transposed, m.root, m.free)
+	m.freeSize = kernel.MaxAbs(m.free)
 	copy(m.w, m.free)
 	clear(m.multipliers)
 	m.findWorst(0)
@@ -121,7 +124,7 @@ func (m *Method) Round() State {
 }
 
 func (m *Method) rounding() float64 {
-	return pointShare*kernel.MaxAbs(m.w) + freeShare*kernel.MaxAbs(m.free)
+	return pointShare*kernel.MaxAbs(m.w) + freeShare*m.freeSize
 }
 
 // findWorst sets the violations from the given row on, and the worst of them.

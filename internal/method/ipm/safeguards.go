@@ -256,8 +256,9 @@ func (l *Loop) reviewLastStep() bool {
 	if l.residualsAreStuck() && !l.rules.limitedByConditioning {
 		l.fallBack()
 	}
-	// A short step, or objectives that have crossed, are signs that there may be no solution.
-	if l.Count > 0 && (l.Step < fixedTauStep || l.Dual > l.Primal) {
+	// A short step, or objectives that have crossed, are signs that there may be no solution. After one step
+	// the objectives still show mostly the residuals of the start.
+	if l.Count > 0 && l.Step < fixedTauStep || l.Count > 1 && l.Dual > l.Primal {
 		l.freeTau()
 	}
 	if l.reviewTau(); l.rules.enlargesDual && !l.NearlyDone {

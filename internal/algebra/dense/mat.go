@@ -1,7 +1,7 @@
 // Package dense is blocked, threaded dense linear algebra on package kernel.
 //
 // Storage is row-major. A symmetric or triangular matrix keeps its upper triangle; the strict lower
-// one is never read or written. Where beta is zero the output is not read. Operands may be empty.
+// one is never read or written, unless a routine says so. Where beta is zero the output is not read. Operands may be empty.
 //
 // In a product C = A·B, the depth is the index that is summed over (k in the BLAS), and a lane is a
 // row of A or a column of B. A slab is a range of the depth, a band a range of the rows of C, and a

@@ -1,6 +1,6 @@
 // Package extendedschur solves the Newton equations of a semidefinite program by their Schur
-// complement, assembled and factored in double-double arithmetic. That is about as accurate as a QR
-// factorisation of W⁻ᵀG, but takes sparse constraint matrices as they are.
+// complement, assembled and factored in double-double arithmetic. Its factor has 22 digits, where a QR
+// factorisation of W⁻ᵀG is worth about 28, but it takes sparse constraint matrices as they are.
 package extendedschur
 
 import (

@@ -16,6 +16,8 @@
 // Hadamard product. Or they are vectors that the lines of many Fᵢ share, as in a
 // Lyapunov inequality.
 //
+// The first two take eight matrices at a time, and end with one sparse product for all eight.
+//
 // A line of a symmetric matrix is a row together with the column that mirrors it. The
 // work on a matrix grows with the number of lines that cover its entries.
 package schur

@@ -15,6 +15,7 @@ import (
 
 	"github.com/nappe-solver/nappe"
 	"github.com/nappe-solver/nappe/format"
+	"github.com/nappe-solver/nappe/internal/algebra/dense"
 )
 
 type timing struct {
@@ -40,10 +41,26 @@ func solve(p *nappe.Problem, threads int, limit time.Duration) (t timing, err er
 	return t, err
 }
 
+// machineGain returns what the threads gain on matrix products that share nothing. Virtual processors may be one core.
+func machineGain(threads int) float64 {
+	const order, repeats = 240, 150
+	elapsed := func(copies int) float64 {
+		began := time.Now()
+		dense.NewEngine(copies).Parallel(copies, func(e *dense.Engine, _ int) {
+			a, c := dense.NewMat(order, order), dense.NewMat(order, order)
+			for range repeats {
+				e.Gemm(dense.NoTrans, dense.NoTrans, 1, a, a, 0, c)
+			}
+		})
+		return time.Since(began).Seconds()
+	}
+	return float64(threads) * elapsed(1) / elapsed(threads)
+}
+
 func run(paths []string, threads int, least, limit time.Duration) error {
 	var shares []float64
 	logGains := 0.0
-	fmt.Printf("| problem | iterations | 1 thread, s | before the first iteration | iterations | %d threads, s | gain |\n|---|--:|--:|--:|--:|--:|--:|\n", threads)
+	fmt.Printf("| problem | iterations | 1 thread, s | before the first iteration | iterations | %d threads, s | gain | the machine's |\n|---|--:|--:|--:|--:|--:|--:|--:|\n", threads)
 	for _, path := range paths {
 		file, err := format.ReadFile(path, nil)
 		if err != nil {
@@ -61,12 +78,13 @@ func run(paths []string, threads int, least, limit time.Duration) error {
 			return fmt.Errorf("%s: %w", path, err)
 		}
 		if one.status != nappe.Optimal || many.status != nappe.Optimal {
-			fmt.Printf("| %s | %s | | | %s | | |\n", filepath.Base(path), one.status, many.status)
+			fmt.Printf("| %s | %s | | | %s | | | |\n", filepath.Base(path), one.status, many.status)
 			continue
 		}
 		share, gain := one.setUp.Seconds()/one.whole.Seconds(), one.whole.Seconds()/many.whole.Seconds()
 		shares, logGains = append(shares, share), logGains+math.Log(gain)
-		fmt.Printf("| %s | %d | %.2f | %.0f%% | %d | %.2f | %.2f |\n", filepath.Base(path), one.iterations, one.whole.Seconds(), 100*share, many.iterations, many.whole.Seconds(), gain)
+		fmt.Printf("| %s | %d | %.2f | %.0f%% | %d | %.2f | %.2f | %.2f |\n", filepath.Base(path), one.iterations, one.whole.Seconds(), 100*share,
+			many.iterations, many.whole.Seconds(), gain, machineGain(threads))
 	}
 	if n := len(shares); n > 0 {
 		slices.Sort(shares)

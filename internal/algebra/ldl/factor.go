@@ -205,14 +205,21 @@ func (f *Factor) load(from, to int) {
 	}
 }
 
+// largeUpdateTime is the nanoseconds of an update beside which finding its columns costs nothing.
+const largeUpdateTime = 2000
+
 // runShared has the threads update separate columns of one supernode, and then factor it together.
 func (f *Factor) runShared(t *task) {
 	defer f.finished[f.first].Store(true)
 	if f.engine.Err() != nil {
 		return
 	}
-	// Each part reads every source, so there are few.
-	f.parts = int(max(1, min(2*float64(f.threads), t.pulling/threadWork, float64(f.nodes[t.from].width/kernel.StripRows))))
+	// Each part reads every source. So a thread gets two parts, which evens out the loads, only if the sources are large.
+	parts := f.threads
+	if t.pulling > largeUpdateTime*float64(f.pullStart[t.to]-f.pullStart[t.from]) {
+		parts *= 2
+	}
+	f.parts = int(max(1, min(float64(parts), t.pulling/threadWork, float64(f.nodes[t.from].width/kernel.StripRows))))
 	f.clearNodes(t.from, t.to)
 	f.load(t.from, t.to)
 	f.engine.Parallel(f.parts, f.shareBody)

@@ -32,10 +32,9 @@ func (w *worker) pull(e *dense.Engine, k int, lo, hi int32) {
 	for _, u := range updates {
 		if w.await(u.task); hi-lo < node.width {
 			rows := w.sourceRows(&u.source)[:u.columns]
-			before, _ := slices.BinarySearch(rows, node.first+lo)
-			within, _ := slices.BinarySearch(rows, node.first+hi)
-			u.skip(int32(before))
-			u.columns = int32(within - before)
+			before, within := countBelow(rows, node.first+lo), countBelow(rows, node.first+hi)
+			u.skip(before)
+			u.columns = within - before
 		}
 		switch {
 		case u.columns == 0:
@@ -51,6 +50,19 @@ func (w *worker) pull(e *dense.Engine, k int, lo, hi int32) {
 		}
 	}
 	w.flushPanel(e, node, lo, hi)
+}
+
+// countBelow counts the increasing rows that are under a limit. A search of a short list would mispredict its branches.
+func countBelow(rows []int32, limit int32) (count int32) {
+	const shortList = 32
+	if len(rows) > shortList {
+		at, _ := slices.BinarySearch(rows, limit)
+		return int32(at)
+	}
+	for _, row := range rows {
+		count += int32(uint32(row-limit) >> 31)
+	}
+	return count
 }
 
 // updateByColumns is the scalar path.

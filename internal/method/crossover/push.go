@@ -1,11 +1,9 @@
 package crossover
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"math"
-	"slices"
 
 	"github.com/nappe-solver/nappe/internal/algebra/dense"
 	"github.com/nappe-solver/nappe/internal/algebra/lu"
@@ -74,23 +72,18 @@ func (s *simplex) pushDuals() {
 	}
 }
 
-// pushPrimals takes each nonbasic variable to a bound, or else into the basis. The nearest go first, as the fewest of those are blocked.
+// pushPrimals takes each nonbasic variable to a bound, or else into the basis. It keeps the
+// problem's order, in which neighbours touch the same part of the basis.
 func (s *simplex) pushPrimals() {
-	var inside []lu.Entry
 	for j := range s.x {
-		if s.isNonbasic(j) {
-			if s.x[j] = s.clamped(j); !s.isAtBound(j) {
-				inside = append(inside, lu.Entry{Index: int32(j), Value: min(s.x[j]-s.lower[j], s.upper[j]-s.x[j])})
-			}
+		if s.basis.Has(j) {
+			continue
 		}
-	}
-	slices.SortFunc(inside, func(a, b lu.Entry) int { return cmp.Or(cmp.Compare(a.Value, b.Value), cmp.Compare(a.Index, b.Index)) })
-	for _, e := range inside {
-		// A new factorisation may have taken a slack into the basis.
-		if s.isNonbasic(int(e.Index)) && s.proceeds() {
-			s.Pushes++
-			s.pushPrimal(int(e.Index))
+		if s.x[j] = s.clamped(j); s.isAtBound(j) || !s.proceeds() {
+			continue
 		}
+		s.Pushes++
+		s.pushPrimal(j)
 	}
 }
 

@@ -23,7 +23,7 @@ const (
 )
 
 var (
-	errUnsettled = errors.New("the simplex steps did not settle")
+	errUnsettled      = errors.New("the simplex steps did not settle")
 	errIllConditioned = errors.New("its bases are singular to working precision")
 )
 

@@ -16,7 +16,7 @@ func TestReusedSolverKeepsItsRules(t *testing.T) {
 		m := families.NewModel(1)
 		f.Build(m)
 		d := m.Data(true, 10)
-		solver, err := nappe.NewSolver(problemOf(d), &nappe.Options{Threads: 1})
+		solver, err := nappe.NewSolver(problemOf(d), &nappe.Options{Threads: 1, Method: nappe.InteriorPoint})
 		if err != nil {
 			t.Fatal(err)
 		}

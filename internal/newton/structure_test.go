@@ -51,7 +51,8 @@ var meanings = map[nappe.Status]problem.Meaning{
 func TestDetectionChangesNoAnswer(t *testing.T) {
 	eachCase(t, 100, func(f families.Family, c families.Change, _ *families.Model, d *problem.Data) error {
 		var log strings.Builder
-		on, err := nappe.Solve(t.Context(), problemOf(d), &nappe.Options{Threads: 1, Log: &log})
+		// Left to itself, Nappe may take a method that has no Newton solver.
+		on, err := nappe.Solve(t.Context(), problemOf(d), &nappe.Options{Threads: 1, Log: &log, Method: nappe.InteriorPoint})
 		if err != nil {
 			return err
 		}

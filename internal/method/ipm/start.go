@@ -104,7 +104,7 @@ const (
 	// Without the embedding, s and z must start larger than a solution, by these
 	// factors on their estimates. A large s also lets the dual residual run
 	// ahead of μ, which a dual with no interior needs.
-	slackHeadroom, dualHeadroom = 100, 5
+	slackHeadroom, dualHeadroom = 300, 10
 )
 
 // shiftInside adds multiples of e to s and z by Mehrotra's rule: first to get

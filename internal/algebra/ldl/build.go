@@ -19,9 +19,8 @@ type source struct {
 	rows, values         int
 	pivots               int32
 	width, count, stride int32
-	// task is the one that computes it. It is mixed if its pivots have both signs.
-	task  int32
-	mixed bool
+	// task is the one that computes it.
+	task int32
 }
 
 func (s *source) skip(rows int32) {
@@ -38,7 +37,8 @@ type update struct {
 type treatment struct {
 	route  int32
 	pushed int32
-	mixed  bool
+	// mixed says that its pivots have both signs.
+	mixed bool
 }
 
 // layout is where a factor keeps its numbers, and the order in which it computes them.
@@ -150,10 +150,9 @@ func (b *builder) treat(k int, limit int32) {
 		limit = 0
 	}
 	from := source{rows: node.rows, values: node.values, pivots: node.first, width: node.width, count: node.height, stride: node.height}
-	from.mixed = node.width > 1 && b.areMixed(b.unknowns[node.first:node.end()])
 	from.skip(node.width)
 	s := b.shapeOf(b.rows[from.rows:][:from.count], node.width, limit)
-	b.treatments[k] = treatment{route: int32(len(b.routes)), pushed: s.pushed, mixed: from.mixed}
+	b.treatments[k] = treatment{route: int32(len(b.routes)), pushed: s.pushed, mixed: b.areMixed(b.unknowns[node.first:node.end()])}
 	b.route(from, s)
 }
 

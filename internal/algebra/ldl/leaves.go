@@ -160,6 +160,5 @@ func (b *builder) placeGroup(g *leafGroup, s shape) {
 		}
 		b.stored += int(g.count)
 	}
-	from.mixed = g.width > 1 && b.areMixed(b.unknowns[from.pivots:])
 	b.route(from, s)
 }

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -29,9 +28,9 @@ type array struct {
 const npyMagic = "\x93NUMPY"
 
 var (
-	npyElement     = regexp.MustCompile(`'descr':\s*'([^']*)'`)
-	npyShape       = regexp.MustCompile(`'shape':\s*\(([^)]*)\)`)
-	npyFortran     = regexp.MustCompile(`'fortran_order':\s*True`)
+	npyElement     = lazyPattern(`'descr':\s*'([^']*)'`)
+	npyShape       = lazyPattern(`'shape':\s*\(([^)]*)\)`)
+	npyFortran     = lazyPattern(`'fortran_order':\s*True`)
 	idxTypes       = map[byte]string{0x08: "|u1", 0x09: "|i1", 0x0b: ">i2", 0x0c: ">i4", 0x0d: ">f4", 0x0e: ">f8"}
 	errShortHeader = errors.New("the file ends within its header")
 )
@@ -48,13 +47,13 @@ func readNPYHeader(r io.Reader) (a array, err error) {
 	}
 	length := int64(binary.LittleEndian.Uint32(lead[8:]))
 	header, _ := io.ReadAll(io.LimitReader(r, min(length, sniffBytes)))
-	element, shape := npyElement.FindSubmatch(header), npyShape.FindSubmatch(header)
+	element, shape := npyElement().FindSubmatch(header), npyShape().FindSubmatch(header)
 	if int64(len(header)) < length {
 		return a, errShortHeader
 	} else if element == nil || shape == nil {
 		return a, errors.New("the array has no plain element type or no shape; save a numeric array, not records")
 	}
-	a.element, a.byColumns = string(element[1]), npyFortran.Match(header)
+	a.element, a.byColumns = string(element[1]), npyFortran().Match(header)
 	for _, field := range strings.FieldsFunc(string(shape[1]), func(c rune) bool { return strings.ContainsRune(", L", c) }) {
 		size, err := strconv.Atoi(field)
 		if err != nil || size < 0 {

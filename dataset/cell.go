@@ -36,9 +36,9 @@ func isTruth(cell string) bool {
 
 var (
 	// plainDecimal has no leading zeros, which mark a code such as 007.
-	plainDecimal = regexp.MustCompile(`^([-+]?)(0|[1-9]\d*)(\.\d*)?$`)
+	plainDecimal = lazyPattern(`^([-+]?)(0|[1-9]\d*)(\.\d*)?$`)
 	// scientific is a number as printf's %e or %g writes it, which a code such as 12E3 is not.
-	scientific = regexp.MustCompile(`^[-+]?\d(\.\d*)?[eE][-+]\d+$`)
+	scientific = lazyPattern(`^[-+]?\d(\.\d*)?[eE][-+]\d+$`)
 )
 
 // spellLabel returns the class or category that a cell names. It keeps the
@@ -46,13 +46,13 @@ var (
 // plus sign, a fraction of zeros, an exponent, and the decimal mark.
 func spellLabel(cell string, mark byte) string {
 	number := strings.Replace(cell, "\u2212", "-", 1)
-	if mark == ',' && !scientific.MatchString(number) {
+	if mark == ',' && !scientific().MatchString(number) {
 		number = strings.NewReplacer(",", ".", ".", ",").Replace(number)
 	}
-	if value, err := strconv.ParseFloat(number, 64); err == nil && scientific.MatchString(number) {
+	if value, err := strconv.ParseFloat(number, 64); err == nil && scientific().MatchString(number) {
 		return schema.NumberLabel(value)
 	}
-	parts := plainDecimal.FindStringSubmatch(number)
+	parts := plainDecimal().FindStringSubmatch(number)
 	if parts == nil {
 		return norm.NFC.String(cell)
 	}
@@ -84,7 +84,7 @@ var dateLayouts = []string{
 }
 
 var (
-	quarter = regexp.MustCompile(`^(\d{4})[- ]?Q([1-4])$`)
+	quarter = lazyPattern(`^(\d{4})[- ]?Q([1-4])$`)
 	// dayZero is where spreadsheets count days from.
 	dayZero = time.Date(1899, time.December, 30, 0, 0, 0, 0, time.UTC)
 )
@@ -93,7 +93,7 @@ const millisecondsPerDay = 24 * 60 * 60 * 1000
 
 // parseDate returns the days from dayZero to a date, or to the start of a month or a quarter.
 func parseDate(cell string) (days float64, ok bool) {
-	if parts := quarter.FindStringSubmatch(cell); parts != nil {
+	if parts := quarter().FindStringSubmatch(cell); parts != nil {
 		cell = parts[1] + [...]string{"-01", "-04", "-07", "-10"}[parts[2][0]-'1']
 	}
 	for _, layout := range dateLayouts {
@@ -106,14 +106,14 @@ func parseDate(cell string) (days float64, ok bool) {
 
 var (
 	// quantity is a number with a currency or a unit, which are its submatches.
-	quantity = regexp.MustCompile(`^[-+(]?(\p{Lu}{0,2}\p{Sc}|\p{Lu}{3} )? ?[-+]?[.,]?\d[\d.,'\p{Zs}]*([\pL\p{Sc}\p{So}%‰][\pL\p{No}/.]*)?\)?$`)
+	quantity = lazyPattern(`^[-+(]?(\p{Lu}{0,2}\p{Sc}|\p{Lu}{3} )? ?[-+]?[.,]?\d[\d.,'\p{Zs}]*([\pL\p{Sc}\p{So}%‰][\pL\p{No}/.]*)?\)?$`)
 	// brokenNumber is a spreadsheet's error, an infinity, or numbers that a wrong delimiter left together.
-	brokenNumber = regexp.MustCompile(`^(#[A-Z/0]+[!?]|(?i:[-+]?inf(inity)?)|[-+]?[\d.]+([\s,;|]+[-+]?[\d.]+)+)$`)
+	brokenNumber = lazyPattern(`^(#[A-Z/0]+[!?]|(?i:[-+]?inf(inity)?)|[-+]?[\d.]+([\s,;|]+[-+]?[\d.]+)+)$`)
 )
 
 // unitOf returns the currency or unit that stands beside a number, or nothing. The ending of 3rd is none.
 func unitOf(cell string) string {
-	if parts := quantity.FindStringSubmatch(cell); parts != nil && !slices.Contains([]string{"st", "nd", "rd", "th"}, parts[2]) {
+	if parts := quantity().FindStringSubmatch(cell); parts != nil && !slices.Contains([]string{"st", "nd", "rd", "th"}, parts[2]) {
 		return parts[1] + parts[2]
 	}
 	return ""

@@ -8,7 +8,6 @@ import (
 	"io"
 	"math"
 	"path"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -84,9 +83,9 @@ func (book *workbookFile) epoch() time.Time {
 
 var (
 	// literalText is the parts of a number format that are shown as they are or set a colour or a locale.
-	literalText = regexp.MustCompile(`"[^"]*"|[\\_*].|\[[^\]]*\]`)
+	literalText = lazyPattern(`"[^"]*"|[\\_*].|\[[^\]]*\]`)
 	// elapsedTime is a duration, such as [h]:mm, which is a quantity and no date.
-	elapsedTime = regexp.MustCompile(`(?i)\[(h+|m+|s+)\]`)
+	elapsedTime = lazyPattern(`(?i)\[(h+|m+|s+)\]`)
 )
 
 // dateStyles returns the styles whose number format shows a date or a time of day.
@@ -106,7 +105,7 @@ func (book *workbookFile) dateStyles() map[int]bool {
 		}
 		id := *xf.NumFmtID
 		if code, custom := codes[id]; custom {
-			dates[style] = strings.ContainsAny(literalText.ReplaceAllString(code, ""), "ydhYDH") && !elapsedTime.MatchString(code)
+			dates[style] = strings.ContainsAny(literalText().ReplaceAllString(code, ""), "ydhYDH") && !elapsedTime().MatchString(code)
 		} else {
 			// These are the built-in formats of dates (§18.8.30), the later ones for East Asia.
 			dates[style] = id >= 14 && id <= 22 || id >= 27 && id <= 36 || id >= 50 && id <= 58

@@ -100,7 +100,7 @@ func (p *profile) dominantType() schema.Type {
 		switch cells += count; {
 		case dateOrTime().MatchString(cell):
 			dates += count
-		case isNumber(cell) || isTruth(cell) || brokenNumber.MatchString(cell):
+		case isNumber(cell) || isTruth(cell) || brokenNumber().MatchString(cell):
 			numbers, distinctNumbers = numbers+count, distinctNumbers+1
 		default:
 			if unit := unitOf(cell); unit != "" {

@@ -2,7 +2,6 @@ package dataset
 
 import (
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
 )
@@ -36,7 +35,7 @@ func parseNumber(cell string, mark byte) (float64, bool) {
 
 var (
 	// grouped is an integer part in groups of three, or in India's groups of two.
-	grouped = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}((?:_\d{3})+|(?:_\d{2})+_\d{3})(\.\d*)?$`)
+	grouped = lazyPattern(`^[-+]?[1-9]\d{0,2}((?:_\d{3})+|(?:_\d{2})+_\d{3})(\.\d*)?$`)
 	// spelling takes each decimal mark's numbers to Go's, with _ between groups.
 	spelling = map[byte]*strings.Replacer{'.': speller(".", ","), ',': speller(",", ".")}
 )
@@ -58,7 +57,7 @@ func parseUnusual(cell string, mark byte) (float64, bool) {
 	value, err := strconv.ParseFloat(cell, 64)
 	if err != nil || mark != '.' {
 		cell = spelling[mark].Replace(strings.TrimSpace(cell))
-		if strings.Contains(cell, "_") && !grouped.MatchString(cell) {
+		if strings.Contains(cell, "_") && !grouped().MatchString(cell) {
 			return 0, false
 		}
 		value, err = strconv.ParseFloat(strings.ReplaceAll(cell, "_", ""), 64)

@@ -33,7 +33,7 @@ func (r *Roughness) LDL(e *Engine, a Mat, d []float64, guard Guard) (replaced in
 		diagonal[i] = a.At(i, i)
 	}
 	if !r.isPast {
-		a.MirrorUpper()
+		e.MirrorUpper(a)
 		f := factorization{d: d, guard: guard, whole: a, strict: true, rough: true}
 		e.factor(&f, a, 0)
 		if gain := r.gain(e, a, d); f.replaced == 0 && gain <= acceptedGain {

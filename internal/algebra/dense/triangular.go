@@ -48,10 +48,21 @@ func (e *Engine) InvertTriangular(u Mat) {
 		return
 	}
 	first, corner, second := u.quarters(halve(n))
+	if e.threads > 1 && n > triangleLeaf && n <= largeTile {
+		e.invertHalves(first, corner, second)
+		return
+	}
 	e.InvertTriangular(first)
 	e.Trmm(Left, NoTrans, -1, first, corner)
 	e.Trsm(Right, NoTrans, 1, second, corner)
 	e.InvertTriangular(second)
+}
+
+// invertHalves gives each half a thread, as their own products are too small to share.
+func (e *Engine) invertHalves(first, corner, second Mat) {
+	e.Trsm(Right, NoTrans, 1, second, corner)
+	e.Parallel(2, func(worker *Engine, half int) { worker.InvertTriangular([...]Mat{first, second}[half]) })
+	e.Trmm(Left, NoTrans, -1, first, corner)
 }
 
 // halve returns about n/2, where that leaves whole tiles; n must exceed tileUnit.

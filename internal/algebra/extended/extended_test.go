@@ -57,7 +57,7 @@ func TestLDLInvertsAHilbertMatrix(t *testing.T) {
 	if v[n-1] = 1; !f.Factor(dense.NewEngine(1), n) {
 		t.Fatal("the factorisation failed")
 	}
-	if f.Solve(v); math.Abs(v[n-1]/want-1) > 1e-4 {
+	if f.Solve(dense.NewEngine(2), v); math.Abs(v[n-1]/want-1) > 1e-4 {
 		t.Errorf("got %g, want %g", v[n-1], want)
 	}
 }
@@ -80,7 +80,7 @@ func TestLDLOfASparseQuasiDefiniteMatrixOnThreads(t *testing.T) {
 	if !f.Factor(dense.NewEngine(2), positive) {
 		t.Fatal("the factorisation failed")
 	}
-	x := f.Solve(v)
+	x := f.Solve(dense.NewEngine(2), v)
 	for i := range n {
 		if d := distance(x.At(i), big.NewFloat(float64(i))); d > 1e-21*n {
 			t.Fatalf("entry %d is off by %g", i, d)

@@ -26,7 +26,7 @@ const (
 
 // LDL is the factorisation U'·D⁻¹·U of a quasi-definite matrix, where D is the diagonal of U.
 type LDL struct {
-	// Matrix holds the upper triangle, and U after Factor.
+	// Matrix holds the upper triangle. After Factor it has U there, and U' below.
 	Matrix
 	inverses  []Number
 	work      Vector
@@ -50,7 +50,12 @@ func (f *LDL) Factor(e *dense.Engine, positive int) bool {
 	for i := range n {
 		sizes[i] = math.Abs(f.Row(i).At(i).High)
 	}
-	return f.factorRows(e, 0, n, positive) && e.Err() == nil
+	if !f.factorRows(e, 0, n, positive) {
+		return false
+	}
+	e.MirrorUpper(dense.MatOf(n, n, f.High))
+	e.MirrorUpper(dense.MatOf(n, n, f.Low))
+	return e.Err() == nil
 }
 
 // IsExhausted reports whether the latest factorisation had a pivot that was nearly lost in its rounding errors.
@@ -153,27 +158,4 @@ func (f *LDL) gatherRow(k int, multipliers, row Vector) {
 	}
 	multipliers.Zero()
 	multipliers.AddScaled(f.inverses[k].Mul(Of(-1/(scale*scale))), row.Slice(0, len(multipliers.High)))
-}
-
-// Solve replaces a right side by the rounded solution, and returns the whole one, which holds until the next call.
-func (f *LDL) Solve(v []float64) Vector {
-	n, x := f.Order, f.work
-	copy(x.High, v)
-	clear(x.Low)
-	for i := range n {
-		x.Slice(i+1, n).AddScaled(x.At(i).Mul(f.inverses[i]).Negated(), f.Row(i).Slice(i+1, n))
-	}
-	for i := n - 1; i >= 0; i-- {
-		row, sum := f.Row(i), Number{}
-		for j := i + 1; j < n; j++ {
-			if row.High[j] != 0 {
-				product := Number{row.High[j], row.Low[j]}.Mul(Number{x.High[j], x.Low[j]})
-				next := exactSum(sum.High, product.High)
-				sum = Number{next.High, sum.Low + (next.Low + product.Low)}
-			}
-		}
-		x.Set(i, x.At(i).Add(sum.Negated()).Mul(f.inverses[i]))
-		v[i] = x.At(i).High
-	}
-	return x
 }

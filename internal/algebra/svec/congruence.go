@@ -20,11 +20,11 @@ type Work struct {
 // triangular T, the result is R'(TR) plus its transpose: 3p³ flops, or p³ if U is sparse.
 func (w *Work) Congruence(e *dense.Engine, t dense.Trans, dst []float64, r dense.Mat, src []float64) {
 	half, product := w.half.Mat(r.Rows, r.Rows), w.product.Mat(r.Rows, r.Rows)
-	if r.Rows <= productOrder {
-		Unpack(half, src)
+	if r.Rows <= ProductOrder {
+		UnpackShared(e, half, src)
 		e.Gemm(dense.NoTrans, t, 1, half, r, 0, product)
 		e.Gemm(!t, dense.NoTrans, 1, r, product, 0, half)
-		Pack(dst, half)
+		PackShared(e, dst, half)
 		return
 	}
 	if isSparse(src) {
@@ -33,11 +33,11 @@ func (w *Work) Congruence(e *dense.Engine, t dense.Trans, dst []float64, r dense
 		}
 		w.sparseProduct(e, product, src, r)
 		e.GemmUpper(dense.Transposed, dense.NoTrans, 1, r, product, 0, half)
-		Pack(dst, half)
+		PackShared(e, dst, half)
 		return
 	}
 	UnpackUpper(half, src, 0.5)
-	product.CopyFrom(r)
+	e.CopyMat(product, r)
 	side := dense.Left
 	if t == dense.Transposed {
 		side = dense.Right
@@ -45,11 +45,11 @@ func (w *Work) Congruence(e *dense.Engine, t dense.Trans, dst []float64, r dense
 	e.Trmm(side, dense.NoTrans, 1, half, product)
 	e.Gemm(!t, t, 1, r, product, 0, half)
 	e.AddTranspose(half)
-	Pack(dst, half)
+	PackShared(e, dst, half)
 }
 
-// productOrder is the order up to which two whole products beat the triangular routines.
-const productOrder = 32
+// ProductOrder is the order up to which two whole products beat the triangular routines.
+const ProductOrder = 32
 
 func (w *Work) transpose(r dense.Mat) dense.Mat {
 	t := w.mirror.Mat(r.Rows, r.Rows)
@@ -60,14 +60,20 @@ func (w *Work) transpose(r dense.Mat) dense.Mat {
 // Symmetrized sets dst to the vector of (BUC + CUB)/2, for symmetric B and C and the matrix U of src.
 func (w *Work) Symmetrized(e *dense.Engine, dst []float64, b, c dense.Mat, src []float64) {
 	square, product := w.half.Mat(b.Rows, b.Rows), w.product.Mat(b.Rows, b.Rows)
-	if isSparse(src) {
-		w.sparseProduct(e, product, src, c)
-	} else {
-		Unpack(square, src)
-		e.Gemm(dense.NoTrans, dense.NoTrans, 1, square, c, 0, product)
-	}
+	w.Product(e, product, src, c)
 	e.SymmetricPart(b, product, square)
-	Pack(dst, square)
+	PackShared(e, dst, square)
+}
+
+// Product sets dst = U·m for the matrix U of v.
+func (w *Work) Product(e *dense.Engine, dst dense.Mat, v []float64, m dense.Mat) {
+	if isSparse(v) {
+		w.sparseProduct(e, dst, v, m)
+		return
+	}
+	square := w.half.Mat(m.Rows, m.Rows)
+	UnpackShared(e, square, v)
+	e.Gemm(dense.NoTrans, dense.NoTrans, 1, square, m, 0, dst)
 }
 
 // isSparse reports whether a sparse product beats a dense one, which is some four times as fast for each flop.

@@ -148,7 +148,7 @@ func (s *Solver) Solve(v kkt.Vector) error {
 		x[place] += v.X[j]
 	}
 	copy(s.unknowns[len(x):], v.Y)
-	solution := s.factor.Solve(s.unknowns)
+	solution := s.factor.Solve(s.engine, s.unknowns)
 	for j, place := range s.places {
 		v.X[j] = x[place]
 	}

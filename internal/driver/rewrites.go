@@ -11,7 +11,6 @@ import (
 	"github.com/nappe-solver/nappe/internal/rewrite/chordal"
 	"github.com/nappe-solver/nappe/internal/rewrite/decouple"
 	"github.com/nappe-solver/nappe/internal/rewrite/dualize"
-	"github.com/nappe-solver/nappe/internal/rewrite/facial"
 	"github.com/nappe-solver/nappe/internal/rewrite/hermitian"
 	"github.com/nappe-solver/nappe/internal/rewrite/lowrank"
 	"github.com/nappe-solver/nappe/internal/rewrite/matrixform"
@@ -33,8 +32,10 @@ type rewrites struct {
 	units    *units.Units
 	// lifted says that a factor has taken the place of P, and presolved that presolve is among the steps.
 	lifted, presolved bool
-	// onFaces says that facial reduction is, and hasMoreFaces that it could have gone further.
-	onFaces, hasMoreFaces bool
+	// onFaces says that facial reduction is, and shrinksMatrix that it took rows from a PSD cone.
+	onFaces, shrinksMatrix bool
+	// hasMoreFaces finds out whether it could have gone further, and is nil if it was not tried.
+	hasMoreFaces func() bool
 }
 
 // rewrite applies the rewrites of a strategy, all but the scaling, and returns the problem that they leave.
@@ -92,9 +93,7 @@ func (d *Driver) rewrite(ctx context.Context, s strategy, r *rewrites) (*problem
 		}
 	}
 	if d.reducesFaces(s) {
-		o := facial.Options{Engine: d.engine, Units: d.unitsOf, Tolerance: d.settings.Tolerance, IsDual: r.dual != nil, Thorough: s.allFaces}
-		reduced, hasMore := facial.Reduce(data, o)
-		if r.onFaces, r.hasMoreFaces = reduced != nil, hasMore; r.onFaces {
+		if reduced := d.reduceFaces(ctx, s, r, data); reduced != nil {
 			apply(reduced, reduced.Data, "On faces:")
 		}
 	}
@@ -125,10 +124,6 @@ func (d *Driver) findHermitian(s strategy, data *problem.Data, apply func(proble
 	if split != nil {
 		apply(split, split.Data, "Real form:")
 	}
-}
-
-func (d *Driver) reducesFaces(s strategy) bool {
-	return s.optionalRewrites && !d.settings.NoPresolve && s.only == problem.Solution && !s.afterStall && !s.keepsCones
 }
 
 // unitsOf returns the own units of the user's problem, or of a rewritten one.

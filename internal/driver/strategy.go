@@ -64,10 +64,10 @@ func (d *Driver) isOpen(h *history) bool {
 	return d.status == "" && !h.latest[problem.Solution].monitor.hasNoRay()
 }
 
-// onAllFaces follows a stall on a problem that is known to have no interior.
+// onAllFaces follows a stall on a problem that has faces which the first attempt passed over.
 func onAllFaces(d *Driver, h *history) (strategy, bool) {
 	return strategy{purpose: "Stalled; starting again on smaller faces", optionalRewrites: true, allFaces: true},
-		d.isOpen(h) && h.first.rewrites.hasMoreFaces
+		d.isOpen(h) && h.first.rewrites.hasMoreFaces != nil && h.first.rewrites.hasMoreFaces()
 }
 
 // onWholeCones follows a solution or a ray on the faces that did not pass once it was restored.

@@ -67,6 +67,7 @@ func triangularFactor(order int, pivots []pivot) (l, inverse *linalg.Sparse) {
 }
 
 func appendColumn(m *linalg.Sparse, column []term) {
+	m.Index, m.Value = slices.Grow(m.Index, len(column)), slices.Grow(m.Value, len(column))
 	for _, t := range column {
 		m.Index, m.Value = append(m.Index, t.at), append(m.Value, t.value)
 	}
@@ -102,9 +103,21 @@ func (a *accumulator) drain(visit func(at int, value, size float64)) {
 }
 
 // take drains the sums into a sorted list.
-func (a *accumulator) take() (terms []term) {
+func (a *accumulator) take() []term {
+	// A pass over all the places beats sorting more than this share of them.
+	const sortedShare = 16
+	if len(a.places)*sortedShare < len(a.sizes) {
+		slices.Sort(a.places)
+	} else {
+		a.places = a.places[:0]
+		for at, size := range a.sizes {
+			if size != 0 {
+				a.places = append(a.places, at)
+			}
+		}
+	}
+	terms := make([]term, 0, len(a.places))
 	a.drain(func(at int, value, _ float64) { terms = append(terms, term{at, value}) })
-	slices.SortFunc(terms, byPlace)
 	return terms
 }
 

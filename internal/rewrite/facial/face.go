@@ -86,8 +86,8 @@ func (f *face) dropVariables() {
 	d := f.before
 	exposing := make([]bool, len(d.C))
 	for _, e := range f.exposures {
-		for _, t := range e.along {
-			exposing[t.at] = true
+		for _, j := range e.implied {
+			exposing[j] = true
 		}
 	}
 	f.kept.Equalities = problem.Where(len(d.B), func(int) bool { return true })

@@ -34,8 +34,10 @@ type Options struct {
 	// IsDual says that the problem is the dual of the user's. The user's primal side
 	// is reduced first, so that its value is the one found if the two differ.
 	IsDual bool
-	// Thorough takes every step that is found.
+	// Thorough searches further, and takes every step that is found.
 	Thorough bool
+	// Vertex returns an optimal vertex of a linear program, or nil. If it is nil itself, each step has one constraint.
+	Vertex func(*problem.Data) []float64
 }
 
 // Reduction is a problem on its faces. It implements [problem.Rewrite].
@@ -72,7 +74,7 @@ type term struct {
 type exposure struct {
 	// matrix is D, by rows of G. along is y on the primal side, and x on the dual.
 	matrix, along []term
-	// implied are rows, numbered through A and then G, that say nothing more on a primal face.
+	// implied are rows, numbered through A and then G, that say nothing more on a primal face, or variables that do nothing on a dual one.
 	implied []int
 }
 
@@ -82,33 +84,52 @@ const (
 	mostLevels = 4
 	// An arbitrary choice is worth making if it divides the flops of an iteration by leastSpeedup,
 	// and those were at least noticeableFlops, which take a few milliseconds.
-	leastSpeedup, noticeableFlops = 4, 1e8
+	// A single level takes a far shorter move than several, and needs only singleSpeedup.
+	leastSpeedup, singleSpeedup, noticeableFlops = 4, 1.5, 1e8
 )
 
 // Reduce returns d on its faces, or nil if it finds none. It repeats until nothing changes.
 //
 // A step may leave variables, or multipliers, with no data. Their choice is arbitrary, and zero may need a far
 // longer move than the best would. So unless o.Thorough is set, the reduction ends before such
-// a step if the problem gets little cheaper by going on. hasMore reports that.
-func Reduce(d *problem.Data, o Options) (r *Reduction, hasMore bool) {
+// a step if the problem gets little cheaper by going on.
+func Reduce(d *problem.Data, o Options) *Reduction {
 	if !slices.ContainsFunc(d.Cones, func(c cone.Cone) bool { return c.Order() > 1 && c.Pattern() == nil }) {
-		return nil, false
+		return nil
 	}
-	r = &Reduction{Data: d, options: o, layout: newLayout(d.Cones), levels: make(map[side]int)}
+	r := &Reduction{Data: d, options: o, layout: newLayout(d.Cones), levels: make(map[side]int)}
 	determined := *r
-	for first := side(o.IsDual); o.Engine.Err() == nil && (r.reduce(first) || r.reduce(!first)); {
+	for first := side(o.IsDual); o.Engine.Err() == nil && r.takeStep(first); {
 		if !r.isArbitrary {
 			determined = *r
 		}
 	}
-	if r.isArbitrary && !o.Thorough && flops(determined.Data) < max(noticeableFlops, leastSpeedup*flops(r.Data)) {
-		r, hasMore = &determined, true
+	if r.isArbitrary && !o.Thorough && flops(determined.Data) < max(noticeableFlops, r.neededSpeedup()*flops(r.Data)) {
+		r = &determined
 		r.steps = slices.Clone(r.steps)
 	}
 	if len(r.steps) == 0 {
-		return nil, hasMore
+		return nil
 	}
-	return r, hasMore
+	return r
+}
+
+// ShrinksMatrix reports whether some step does more than pair inequalities.
+func (r *Reduction) ShrinksMatrix() bool {
+	return slices.ContainsFunc(r.steps, func(s step) bool { f, is := s.(*face); return is && len(f.cuts) > 0 })
+}
+
+func (r *Reduction) neededSpeedup() float64 {
+	if r.levels[primal]+r.levels[dual] <= 1 {
+		return singleSpeedup
+	}
+	return leastSpeedup
+}
+
+// takeStep tries the cheapest searches first, and reports whether one found a face.
+func (r *Reduction) takeStep(first side) bool {
+	return r.reduce(first) || r.reduce(!first) ||
+		r.combine(first, false) || r.combine(!first, false) || r.combine(first, true) || r.combine(!first, true)
 }
 
 // flops estimates those of an iteration: a dense factorisation, and some twenty products on each matrix.
@@ -188,7 +209,7 @@ func (r *Reduction) Restore(p problem.Point, as problem.Meaning) problem.Point {
 // The shares of the tolerance that restoring may add to a residual and to the gap. Smaller ones
 // take a longer move along the exposing direction, whose rounding is an error too, unless its matrix is
 // diagonal. The residual of a solution then leaves room for the check in the given units, which may be that much stricter.
-const residualShare, diagonalShare, gapShare = 0.1, 1e-3, 0.25
+const residualShare, diagonalShare, gapShare = 0.1, 1e-3, 0.5
 
 func (r *Reduction) allowance(p problem.Point, as problem.Meaning) allowance {
 	d, tolerance := r.Data, r.options.Tolerance

@@ -19,11 +19,12 @@ import (
 	"github.com/nappe-solver/nappe/linalg"
 )
 
-func reduce(d *problem.Data) *facial.Reduction {
+func options() facial.Options {
 	own := func(d *problem.Data) *units.Units { return units.Estimate(d, d.Geometry(nil)) }
-	r, _ := facial.Reduce(d, facial.Options{Engine: dense.NewEngine(1), Units: own, Tolerance: 1e-7, Thorough: true})
-	return r
+	return facial.Options{Engine: dense.NewEngine(1), Units: own, Tolerance: 1e-7, Thorough: true}
 }
+
+func reduce(d *problem.Data) *facial.Reduction { return facial.Reduce(d, options()) }
 
 func sparse(rows [][]float64, n int) *linalg.Sparse {
 	m := problem.Zero(n, 0)

@@ -1,6 +1,8 @@
 package facial
 
 import (
+	"cmp"
+	"math"
 	"slices"
 	"sort"
 
@@ -120,3 +122,5 @@ func termsOf(rows []int, values []float64, factor float64) []term {
 }
 
 func byPlace(a, b term) int { return a.at - b.at }
+
+func bySize(a, b term) int { return cmp.Compare(math.Abs(a.value), math.Abs(b.value)) }

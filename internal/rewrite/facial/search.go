@@ -18,7 +18,7 @@ func freeColumns(d *problem.Data, l *layout) (found []exposure) {
 		}
 		rows, values := d.G.Column(j)
 		if sign := l.signOf(rows, values); sign != 0 {
-			found = append(found, exposure{matrix: termsOf(rows, values, sign), along: []term{{j, -sign}}})
+			found = append(found, exposure{matrix: termsOf(rows, values, sign), along: []term{{j, -sign}}, implied: []int{j}})
 		}
 	}
 	return found

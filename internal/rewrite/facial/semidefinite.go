@@ -21,11 +21,19 @@ type pivot struct {
 
 // hasPositiveMinors reports whether the minors of order 2 allow a matrix, with a nonnegative diagonal, to be PSD.
 func (b block) hasPositiveMinors(matrix []term) bool {
+	// A short matrix is searched, and a long one has its diagonal looked up once.
 	root := func(i int) float64 {
 		if k, found := slices.BinarySearchFunc(matrix, term{at: b.row(i, i)}, byPlace); found {
 			return math.Sqrt(matrix[k].value)
 		}
 		return 0
+	}
+	if len(matrix) > b.Order() {
+		roots := make([]float64, b.Order())
+		for i := range roots {
+			roots[i] = root(i)
+		}
+		root = func(i int) float64 { return roots[i] }
 	}
 	return !slices.ContainsFunc(matrix, func(t term) bool {
 		i, j := b.entry(t.at)

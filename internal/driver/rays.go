@@ -98,8 +98,8 @@ const (
 	divergenceStride = 300
 	// steadyShare of the first stride's gain must be gained in the second.
 	steadyShare = 0.5
-	// slowStride is the least number of iterations that the second takes. Along a ray one or two do.
-	slowStride = 4
+	// slowGrowth bounds the growth in an iteration of the second. Along a ray one or two make the whole stride.
+	slowGrowth = 8
 )
 
 // divergence holds what one half of the iterate was after each of three strides.
@@ -110,22 +110,22 @@ type divergence struct {
 	steady bool
 }
 
-// look is an iterate's number, its objective, and its size times the nearness of its ray. That product stays as it is along a true ray.
+// look is an iterate's number, its size, its objective, and its size times the nearness of its ray. That product stays as it is along a true ray.
 type look struct {
-	count               int
-	objective, distance float64
+	count                     int
+	size, objective, distance float64
 }
 
-// note takes in an iterate of the given size, and reports whether it is the one that shows steady divergence.
-func (d *divergence) note(size float64, l look) bool {
-	if d.strides == len(d.looks) || size < math.Pow(divergenceStride, float64(d.strides+1)) {
+// note takes in an iterate, and reports whether it is the one that shows steady divergence.
+func (d *divergence) note(l look) bool {
+	if d.strides == len(d.looks) || l.size < math.Pow(divergenceStride, float64(d.strides+1)) {
 		return false
 	}
 	d.looks[d.strides] = l
 	d.strides++
 	a, b, c := d.looks[0], d.looks[1], d.looks[2]
 	d.steady = d.strides == len(d.looks) && a.objective > b.objective && b.objective-c.objective >= steadyShare*(a.objective-b.objective) &&
-		c.distance > math.Sqrt(divergenceStride)*a.distance && c.count-b.count >= slowStride
+		c.distance > math.Sqrt(divergenceStride)*a.distance && c.size <= b.size*math.Pow(slowGrowth, float64(c.count-b.count))
 	return d.steady
 }
 
@@ -134,10 +134,10 @@ func (d *divergence) note(size float64, l look) bool {
 func (m *monitor) followDivergence(it *method.Iterate, s survey) bool {
 	const hopeless = 1e13
 	restore := m.attempt.rewrites.restore
-	if s.primalResidual <= problem.AlmostTolerance*s.primalSize && m.divergence[problem.Unboundedness].note(s.primalSize, look{it.Count, it.Primal, s.primalSize * s.unboundedness}) {
+	if s.primalResidual <= problem.AlmostTolerance*s.primalSize && m.divergence[problem.Unboundedness].note(look{it.Count, s.primalSize, it.Primal, s.primalSize * s.unboundedness}) {
 		m.driver.claims.considerLimit(restore(problem.Point{X: it.X, Y: m.zeros(it.Y), Z: m.zeros(it.Z), S: it.S}, problem.Unboundedness))
 	}
-	if s.dualResidual <= problem.AlmostTolerance*s.dualSize && m.divergence[problem.Infeasibility].note(s.dualSize, look{it.Count, -it.Dual, s.dualSize * s.infeasibility}) {
+	if s.dualResidual <= problem.AlmostTolerance*s.dualSize && m.divergence[problem.Infeasibility].note(look{it.Count, s.dualSize, -it.Dual, s.dualSize * s.infeasibility}) {
 		m.driver.claims.considerLimit(restore(problem.Point{X: m.zeros(it.X), Y: it.Y, Z: it.Z, S: m.zeros(it.S)}, problem.Infeasibility))
 	}
 	return m.hasNoRay() && max(s.primalSize, s.dualSize) > hopeless

@@ -59,3 +59,11 @@ func TestThreadsShareALargeSparseProblem(t *testing.T) {
 		}
 	}
 }
+
+func TestThreadsShareOneLargeMatrix(t *testing.T) {
+	p := onGraph(rand.New(rand.NewPCG(3, 1)), 330, func(i, j int) bool { return (i+j)%3 == 0 }).problem(false)
+	one := checkAgainst(t, nil, nappe.Optimal, p, nappe.Options{Threads: 1, Method: nappe.Schur, NoStructure: true})
+	for _, threads := range []int{2, 3} {
+		checkAgainst(t, one, nappe.Optimal, p, nappe.Options{Threads: threads, Method: nappe.Schur, NoStructure: true})
+	}
+}

@@ -17,7 +17,11 @@ package cones
 import "github.com/nappe-solver/nappe/cone"
 
 // Direction is a scaled direction and the point λ that it starts from.
-type Direction struct{ Lambda, DS, DZ []float64 }
+type Direction struct {
+	Lambda, DS, DZ []float64
+	// IsPredictor says that no step is taken along it, so that its longest one need only be estimated.
+	IsPredictor bool
+}
 
 // Steps are the lengths of a primal and a dual step.
 type Steps struct{ Primal, Dual float64 }

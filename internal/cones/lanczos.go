@@ -14,11 +14,14 @@ const (
 	lanczosStride = 4
 	// lanczosChange is the relative change between two tests at which an estimate has
 	// converged. As a safety margin, it is then moved outwards by its last change.
-	lanczosChange = 1e-3
+	// A rough estimate ends at roughChange.
+	lanczosChange, roughChange = 1e-3, 3e-2
 )
 
 // lanczos is the scratch of the Lanczos iteration.
 type lanczos struct {
+	// rough asks for two digits only.
+	rough        bool
 	basis, along dense.Buffer
 	// diagonal is that of the tridiagonal matrix, and below holds the squares of its
 	// subdiagonal.
@@ -38,6 +41,10 @@ func (l *lanczos) extremes(e *dense.Engine, m, factor dense.Mat, both bool) (lea
 	}
 	kernel.Scale(1/kernel.Norm2(basis.Row(0)), basis.Row(0))
 	least, most = math.Inf(1), math.Inf(-1)
+	fewest, change := 3*lanczosStride, lanczosChange
+	if l.rough {
+		fewest, change = 2*lanczosStride, roughChange
+	}
 	for k := 1; ; k++ {
 		l.multiply(e, basis.Row(k), m, factor, basis.Row(k-1))
 		exhausted := !l.extend(e, basis, k)
@@ -52,7 +59,7 @@ func (l *lanczos) extremes(e *dense.Engine, m, factor dense.Mat, both bool) (lea
 			return low, high
 		}
 		fall, rise := least-low, high-most
-		if k == maxLanczos || k > 2*lanczosStride && fall <= lanczosChange*max(1, -low) && !(rise > lanczosChange*max(1, high)) {
+		if k == maxLanczos || k >= fewest && fall <= change*max(1, -low) && !(rise > change*max(1, high)) {
 			return low - fall, high + rise
 		}
 		least, most = low, high

@@ -18,6 +18,7 @@ type Product struct {
 	Lambda []float64
 	Views
 
+	engine     *dense.Engine
 	usesHKM    bool
 	viewMemory dense.Buffer
 	runs       []run
@@ -40,12 +41,12 @@ type place struct{ run, index, from, to int }
 func (r *run) of(v []float64) []float64 { return v[r.from:r.to] }
 
 func (r *run) part(p Direction) Direction {
-	return Direction{r.of(p.Lambda), r.of(p.DS), r.of(p.DZ)}
+	return Direction{r.of(p.Lambda), r.of(p.DS), r.of(p.DZ), p.IsPredictor}
 }
 
 // NewProduct returns the product of valid cones, none of them on a pattern.
 func NewProduct(e *dense.Engine, cones []cone.Cone) *Product {
-	p := &Product{places: make([]place, 0, len(cones))}
+	p := &Product{engine: e, places: make([]place, 0, len(cones))}
 	row := 0
 	for len(cones) > 0 {
 		count, from := 0, row
@@ -168,7 +169,7 @@ func (p *Product) Apply(op cone.Op, dst, src []float64) {
 func (p *Product) ApplyBesidePSD(op cone.Op, dst, src, known []float64) {
 	for _, r := range p.runs {
 		if r.kind == cone.KindPSD {
-			copy(r.of(dst), r.of(known))
+			p.engine.Copy(r.of(dst), r.of(known))
 		} else {
 			r.apply(op, r.of(dst), r.of(src))
 		}

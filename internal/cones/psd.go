@@ -29,6 +29,8 @@ type psdCone struct {
 	span
 	order         int
 	linearization Linearization
+	// defers says that under HKM the target leaves out the second-order term.
+	defers bool
 	// sFactor and zFactor are the Cholesky factors of the point last accepted. r and
 	// inverse are R and R⁻¹, or under HKM the matrices B and A⁻¹.
 	sFactor, zFactor, r, inverse dense.Mat
@@ -54,6 +56,9 @@ type psdWork struct {
 	eigen        eigen.Work
 	lanczos      lanczos
 
+	// second is another thread's scratch, for a cone that has all the threads.
+	second *psdWork
+
 	failed bool
 	limit  Steps
 	margin float64
@@ -76,7 +81,9 @@ func newPSD(e *dense.Engine, cones []cone.Cone) block {
 		c.inverseView.SetRawMatrix(blas64.General(c.inverse))
 		row, costs[k] = c.to, callTime+cubeTime*math.Pow(float64(n), 3)
 	}
-	p.batch = dense.NewBatch(e, costs)
+	if p.batch = dense.NewBatch(e, costs); len(p.work) > 1 {
+		p.work[0].second = &p.work[1]
+	}
 	p.body = func(e *dense.Engine, slot, item int) {
 		if c := &p.cones[item]; c.order > 0 && !p.work[slot].failed {
 			p.call.do(c, e, &p.work[slot], &p.call)
@@ -133,6 +140,7 @@ func (p *psd) margin(v []float64) float64 {
 func (c *psdCone) margin(e *dense.Engine, w *psdWork, call *psdCall) {
 	m := w.a.Mat(c.order, c.order)
 	svec.UnpackUpper(m, c.of(call.s), 1)
+	w.lanczos.rough = false
 	least, _ := w.extremes(e, m, false)
 	w.margin = min(w.margin, least)
 }
@@ -140,9 +148,26 @@ func (c *psdCone) margin(e *dense.Engine, w *psdWork, call *psdCall) {
 func (p *psd) accept(s, z []float64) bool { return p.run(psdCall{do: (*psdCone).accept, s: s, z: z}) }
 
 func (c *psdCone) accept(e *dense.Engine, w *psdWork, call *psdCall) {
-	svec.UnpackUpper(c.sFactor, c.of(call.s), 1)
-	svec.UnpackUpper(c.zFactor, c.of(call.z), 1)
-	w.failed = !e.Cholesky(c.sFactor) || !e.Cholesky(c.zFactor)
+	if !c.splitsBySides(e) {
+		w.failed = !factorPoint(e, c.sFactor, c.of(call.s)) || !factorPoint(e, c.zFactor, c.of(call.z))
+		return
+	}
+	var isInside [2]bool
+	factors, points := [...]dense.Mat{c.sFactor, c.zFactor}, [...][]float64{call.s, call.z}
+	e.Parallel(2, func(e *dense.Engine, side int) { isInside[side] = factorPoint(e, factors[side], c.of(points[side])) })
+	w.failed = !isInside[0] || !isInside[1]
+}
+
+func factorPoint(e *dense.Engine, factor dense.Mat, v []float64) bool {
+	svec.UnpackUpper(factor, v, 1)
+	return e.Cholesky(factor)
+}
+
+// splitsBySides reports whether a thread for S and one for Z beat all the threads on each in turn.
+func (c *psdCone) splitsBySides(e *dense.Engine) bool {
+	// From sharedOrder on, a factorisation or a product with a vector keeps more than two threads busy.
+	const sharedOrder = 800
+	return c.order >= lanczosOrder && (e.Threads() == 2 || e.Threads() > 2 && c.order < sharedOrder)
 }
 
 func (p *psd) scale(s, z, lambda []float64) bool {
@@ -163,7 +188,7 @@ func (c *psdCone) scale(e *dense.Engine, w *psdWork, call *psdCall) {
 	}
 	n, vt := c.order, c.inverse
 	root := w.a.Mat(n, n)
-	root.CopyFrom(c.zFactor)
+	e.CopyMat(root, c.zFactor)
 	e.Trmm(dense.Right, dense.Transposed, 1, c.sFactor, root)
 	e.Syrk(dense.Transposed, 1, root, nil, 0, vt)
 	if w.eigen.Eigen(e, vt, c.lambda) && c.lambda[0]*maxCondition > c.lambda[n-1] {
@@ -182,7 +207,7 @@ func (c *psdCone) scale(e *dense.Engine, w *psdWork, call *psdCall) {
 		kernel.Scale(math.Sqrt(l), vt.Row(i))
 	}
 	e.Trmm(dense.Right, dense.NoTrans, 1, c.sFactor, root)
-	c.r.TransposeFrom(root)
+	e.Transpose(c.r, root)
 	e.Trsm(dense.Right, dense.Transposed, 1, c.sFactor, c.inverse)
 }
 
@@ -226,13 +251,13 @@ func (c *psdCone) target(e *dense.Engine, w *psdWork, call *psdCall) {
 	}
 	n, d, predictor := c.order, c.of(call.dst), c.isPredictor(w, call.p)
 	dz, product := w.a.Mat(n, n), w.b.Mat(n, n)
-	svec.Unpack(dz, c.of(call.p.DZ))
+	svec.UnpackShared(e, dz, c.of(call.p.DZ))
 	if predictor {
 		// −ds∘dz = dz² + Λ∘dz.
 		e.Syrk(dense.Transposed, 2*call.weight, dz, nil, 0, product)
 	} else {
 		ds := w.values.Mat(n, n)
-		svec.Unpack(ds, c.of(call.p.DS))
+		svec.UnpackShared(e, ds, c.of(call.p.DS))
 		e.Syr2k(dense.Transposed, -call.weight, ds, dz, 0, product)
 	}
 	for i, l := range c.lambda {
@@ -242,7 +267,7 @@ func (c *psdCone) target(e *dense.Engine, w *psdWork, call *psdCall) {
 			row[j] /= l + other
 		}
 	}
-	svec.Pack(d, product)
+	svec.PackShared(e, d, product)
 	if predictor {
 		kernel.Axpy(call.weight, c.of(call.p.DZ), d)
 	}

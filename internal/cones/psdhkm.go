@@ -1,6 +1,8 @@
 package cones
 
 import (
+	"math"
+
 	"github.com/nappe-solver/nappe/cone"
 	"github.com/nappe-solver/nappe/internal/algebra/dense"
 	"github.com/nappe-solver/nappe/internal/algebra/kernel"
@@ -48,6 +50,15 @@ func (p *Product) SetLinearizations(linearizations []Linearization) {
 	}
 }
 
+// DeferSecondOrder has Target leave out the second-order term of the given cones, for as long as they take the HKM
+// direction. The Newton solver then adds it, within a product of its own.
+func (p *Product) DeferSecondOrder(cones []int) {
+	for _, k := range cones {
+		b, at, _ := blockOf[*psd](p, k)
+		b.cones[at.index].defers = true
+	}
+}
+
 // Views are the current point, in each of the spaces in which the loop needs it. On a
 // scaled cone all four are λ. They differ only on cones that use HKM.
 type Views struct {
@@ -77,20 +88,26 @@ func (p *Product) eachHKM(visit func(c *psdCone, rows span)) {
 
 // CopyHKM copies the rows of the cones that use HKM.
 func (p *Product) CopyHKM(dst, src []float64) {
-	p.eachHKM(func(_ *psdCone, rows span) { copy(rows.of(dst), rows.of(src)) })
+	p.eachHKM(func(_ *psdCone, rows span) { p.engine.Copy(rows.of(dst), rows.of(src)) })
 }
 
 func (p *Product) setViews(s, z []float64) {
-	for _, view := range [...][]float64{p.S, p.Z, p.InTargetSpace, p.DualToTargets} {
-		copy(view, p.Lambda)
+	e, scaledFrom := p.engine, 0
+	setScaled := func(to int) {
+		for _, view := range [...][]float64{p.S, p.Z, p.InTargetSpace, p.DualToTargets} {
+			e.Copy(view[scaledFrom:to], p.Lambda[scaledFrom:to])
+		}
 	}
 	p.eachHKM(func(c *psdCone, rows span) {
+		setScaled(rows.from)
 		inverted, other := invertedFirst(c, rows.of(s), rows.of(z))
-		copy(rows.of(p.S), rows.of(s))
-		copy(rows.of(p.Z), rows.of(z))
-		copy(rows.of(p.InTargetSpace), other)
-		copy(rows.of(p.DualToTargets), inverted)
+		e.Copy(rows.of(p.S), rows.of(s))
+		e.Copy(rows.of(p.Z), rows.of(z))
+		e.Copy(rows.of(p.InTargetSpace), other)
+		e.Copy(rows.of(p.DualToTargets), inverted)
+		scaledFrom = rows.to
 	})
+	setScaled(len(s))
 }
 
 // HKMMatrices reports whether PSD cone k uses HKM. If so, it returns B and A⁻¹, with
@@ -115,9 +132,9 @@ func invertedFirst[T any](c *psdCone, primal, dual T) (inverted, other T) {
 func (c *psdCone) scaleHKM(e *dense.Engine, w *psdWork, call *psdCall) {
 	factor, _ := invertedFirst(c, c.sFactor, c.zFactor)
 	_, other := invertedFirst(c, call.s, call.z)
-	svec.Unpack(c.r, c.of(other))
+	svec.UnpackShared(e, c.r, c.of(other))
 	u := w.a.Mat(c.order, c.order)
-	u.CopyFrom(factor)
+	e.CopyMat(u, factor)
 	e.InvertTriangular(u)
 	// Taking the columns in panels skips most of the zeros below the diagonal.
 	const panel = 96
@@ -125,44 +142,64 @@ func (c *psdCone) scaleHKM(e *dense.Engine, w *psdWork, call *psdCall) {
 		from := max(0, to-panel)
 		e.Syrk(dense.NoTrans, 1, u.View(0, from, to, to-from), nil, keep, c.inverse.View(0, 0, to, to))
 	}
-	c.inverse.MirrorUpper()
+	e.MirrorUpper(c.inverse)
 }
 
 // applyHKM takes the place of apply. The loop uses InverseTranspose to take a residual
 // of Gx + s = h to the space of the targets, which is a product with H if A = S. In
 // every other case there is nothing to scale, and it copies.
 func (c *psdCone) applyHKM(e *dense.Engine, w *psdWork, call *psdCall) {
-	switch {
-	case call.op != cone.InverseTranspose || c.linearization != HKMInvertingS:
-		copy(c.of(call.dst), c.of(call.s))
-	case c.isNegligible(c.of(call.s)):
-		clear(c.of(call.dst))
-	default:
-		w.congruence.Symmetrized(e, c.of(call.dst), c.r, c.inverse, c.of(call.s))
+	dst := c.of(call.dst)
+	e.Copy(dst, c.of(call.s))
+	if call.op == cone.InverseTranspose && c.linearization == HKMInvertingS && c.dropNegligible(dst) {
+		w.congruence.Symmetrized(e, dst, c.r, c.inverse, dst)
 	}
 }
 
-// isNegligible reports whether a residual is far under the least eigenvalue of S, which is at least 1/Tr(S⁻¹), as it is
-// once the iterate is feasible. Δs still takes it up, so leaving it out of Δz only moves the target by that share.
-func (c *psdCone) isNegligible(residual []float64) bool {
+// DropNegligible zeroes the entries of a change of s that are mere rounding beside S, on the cones that defer.
+func (p *Product) DropNegligible(change []float64) {
+	p.eachHKM(func(c *psdCone, rows span) {
+		if c.defers {
+			c.dropNegligible(rows.of(change))
+		}
+	})
+}
+
+// dropNegligible zeroes the entries of a residual that together are far under the least eigenvalue of S, which is at least 1/Tr(S⁻¹),
+// and reports whether any are left. That leaves the diagonal at the start, and nothing once the iterate is feasible.
+// Δs still takes them up, so leaving them out of Δz only moves the target by that share.
+func (c *psdCone) dropNegligible(residual []float64) (hasRest bool) {
 	const share = 1e-3
 	trace := 0.0
 	for i := range c.order {
 		trace += c.inverse.At(i, i)
 	}
-	return kernel.Norm2(residual)*trace < share
+	if kernel.Norm2(residual)*trace < share {
+		clear(residual)
+		return false
+	}
+	floor := share / (trace * float64(c.order))
+	for i, v := range residual {
+		if math.Abs(v) < floor {
+			residual[i] = 0
+		}
+	}
+	return true
 }
 
 // targetHKM sets d = μA⁻¹ − B − weight·(ΔB·ΔA·A⁻¹ + its transpose)/2.
 func (c *psdCone) targetHKM(e *dense.Engine, w *psdWork, call *psdCall) {
+	d, term := c.of(call.dst), w.b.Vector(c.to-c.from)
+	svec.PackShared(e, d, c.inverse)
+	svec.PackShared(e, term, c.r)
+	if e.Axpby(-1, term, call.mu, d); c.defers {
+		return
+	}
 	inverted, other := invertedFirst(c, call.p.DS, call.p.DZ)
-	d, step, term := c.of(call.dst), w.a.Mat(c.order, c.order), w.b.Vector(c.to-c.from)
-	svec.Unpack(step, c.of(other))
-	w.congruence.Symmetrized(e, d, step, c.inverse, c.of(inverted))
-	svec.Pack(term, c.inverse)
-	kernel.Axpby(call.mu, term, -call.weight, d)
-	svec.Pack(term, c.r)
-	kernel.Axpy(-1, term, d)
+	step := w.a.Mat(c.order, c.order)
+	svec.UnpackShared(e, step, c.of(other))
+	w.congruence.Symmetrized(e, term, step, c.inverse, c.of(inverted))
+	e.Axpy(-call.weight, term, d)
 }
 
 // leastEigenvalueHKM returns the least eigenvalue of U⁻ᵀ·Δ·U⁻¹, for the point U'U and
@@ -175,7 +212,7 @@ func (c *psdCone) leastEigenvalueHKM(e *dense.Engine, w *psdWork, factor dense.M
 		least, _ := w.lanczos.extremes(e, m, factor, false)
 		return least
 	}
-	svec.Unpack(m, c.of(along))
+	svec.UnpackShared(e, m, c.of(along))
 	e.Trsm(dense.Left, dense.Transposed, 1, factor, m)
 	e.Trsm(dense.Right, dense.NoTrans, 1, factor, m)
 	least, _ := w.extremes(e, m, false)

@@ -27,22 +27,40 @@ func (p *psd) maxSteps(along Direction, limit Steps) Steps {
 // cone while 1 + t·γ ≥ 0, where γ is the least eigenvalue of Λ^(−1/2)·D·Λ^(−1/2). For
 // the predictor, ds = −Λ − dz, so the two extreme eigenvalues for dz give both steps.
 func (c *psdCone) maxSteps(e *dense.Engine, w *psdWork, call *psdCall) {
-	if c.linearization != NesterovTodd {
-		w.limit.Primal = stepWithin(c.leastEigenvalueHKM(e, w, c.sFactor, call.p.DS), w.limit.Primal)
-		w.limit.Dual = stepWithin(c.leastEigenvalueHKM(e, w, c.zFactor, call.p.DZ), w.limit.Dual)
-		return
-	}
-	if c.order > 2 && c.order < lanczosOrder {
+	scaled := c.linearization == NesterovTodd
+	w.lanczos.rough = call.p.IsPredictor
+	switch {
+	case scaled && c.order > 2 && c.order < lanczosOrder:
 		w.limit = Steps{c.smallStep(e, w, call.p.DS, w.limit.Primal), c.smallStep(e, w, call.p.DZ, w.limit.Dual)}
-		return
+	case scaled && c.isPredictor(w, call.p):
+		dual, most := w.extremes(e, c.relative(w, call.p.DZ), true)
+		w.limit = Steps{stepWithin(-1-most, w.limit.Primal), stepWithin(dual, w.limit.Dual)}
+	case c.splitsBySides(e):
+		c.maxStepsBySides(e, w, call.p)
+	default:
+		w.limit.Primal = stepWithin(c.leastEigenvalue(e, w, c.sFactor, call.p.DS), w.limit.Primal)
+		w.limit.Dual = stepWithin(c.leastEigenvalue(e, w, c.zFactor, call.p.DZ), w.limit.Dual)
 	}
-	predictor := c.isPredictor(w, call.p)
-	dual, most := w.extremes(e, c.relative(w, call.p.DZ), predictor)
-	primal := -1 - most
-	if !predictor {
-		primal, _ = w.extremes(e, c.relative(w, call.p.DS), false)
+}
+
+func (c *psdCone) maxStepsBySides(e *dense.Engine, w *psdWork, p Direction) {
+	w.second.lanczos.rough = p.IsPredictor
+	e.Parallel(2, func(e *dense.Engine, side int) {
+		if side == 0 {
+			w.limit.Primal = stepWithin(c.leastEigenvalue(e, w, c.sFactor, p.DS), w.limit.Primal)
+		} else {
+			w.limit.Dual = stepWithin(c.leastEigenvalue(e, w.second, c.zFactor, p.DZ), w.limit.Dual)
+		}
+	})
+}
+
+// leastEigenvalue returns that of a direction, relative to the point that has the given Cholesky factor.
+func (c *psdCone) leastEigenvalue(e *dense.Engine, w *psdWork, factor dense.Mat, along []float64) float64 {
+	if c.linearization != NesterovTodd {
+		return c.leastEigenvalueHKM(e, w, factor, along)
 	}
-	w.limit = Steps{stepWithin(primal, w.limit.Primal), stepWithin(dual, w.limit.Dual)}
+	least, _ := w.extremes(e, c.relative(w, along), false)
+	return least
 }
 
 // smallStep returns the longest step within limit. Of many cones few shorten it, and a Cholesky factorisation

@@ -110,6 +110,9 @@ func (d *Driver) setLoop(a *attempt, solvers ipm.Solvers) {
 	if a.noShortcuts {
 		loop.TakeNoShortcuts()
 	}
+	if a.rewrites.shrinksMatrix {
+		loop.ExpectInterior()
+	}
 	if a.reusable {
 		loop.Reserve()
 	}

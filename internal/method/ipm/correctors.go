@@ -10,13 +10,15 @@ import (
 // success the centring weight σ.
 func (l *Loop) predict() (sigma float64, err error) {
 	d := l.direction
-	d.eta, d.kappaTarget = 1, -l.kappa
+	d.eta, d.kappaTarget, d.deferred = 1, -l.kappa, 0
 	l.engine.Combine(d.target, -1, l.cones.InTargetSpace, 0, l.cones.InTargetSpace)
-	if err := l.solveFirst(d); err != nil {
+	l.scaled.IsPredictor = true
+	err = l.solveFirst(d)
+	if l.scaled.IsPredictor = false; err != nil {
 		return 0, err
 	}
 	left := l.muAt(d, capped(d.maxStep, 1, 0)) / l.Mu
-	if sigma = min(l.rules.mostSigma, math.Pow(min(1, max(0, left)), l.rules.centering)); l.safeguards.recenters {
+	if sigma = min(l.mostSigma(), math.Pow(min(1, max(0, left)), l.rules.centering)); l.safeguards.recenters {
 		sigma = max(sigma, recenterSigma)
 	}
 	if l.safeguards.holdsMu {
@@ -59,6 +61,7 @@ func (l *Loop) correct(sigma float64) error {
 func (l *Loop) aimAtPath(t *direction, sigma, weight float64) {
 	d := l.direction
 	l.cones.Target(t.target, l.scaled, sigma*l.Mu, weight)
+	t.deferred = l.deferSecondOrder(weight)
 	t.eta, t.kappaTarget = 1-sigma, sigma*l.Mu-l.kappa-weight**d.theta*l.kappaStep(d)
 	if l.safeguards.holdsMu || l.safeguards.holdsTau || l.aimsAtFeasibility() {
 		t.eta = 1
@@ -89,6 +92,9 @@ func (l *Loop) addCorrectors(sigma float64) error {
 	}
 	if l.rules.weighsCorrectors {
 		return l.addWeighedCorrectors(sigma)
+	}
+	if l.rules.repeatsCorrectors {
+		return l.repeatCorrector(sigma)
 	}
 	for range l.rules.correctors {
 		if pays, err := l.tryCorrector(l.rules.aim, sigma); !pays {

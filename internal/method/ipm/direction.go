@@ -51,6 +51,8 @@ type direction struct {
 	eta         float64
 	target      []float64
 	kappaTarget float64
+	// deferred is the inner product of s with the part of the target that the Newton solver subtracts.
+	deferred float64
 	// maxStep is how far it can go within the cones.
 	maxStep cones.Steps
 }
@@ -108,7 +110,7 @@ func (l *Loop) solve(d *direction) error {
 
 func (l *Loop) complete(d *direction) error {
 	if *d.theta = 0; l.safeguards.movesTau() {
-		l.addBorder(&d.delta, d.kappaTarget+l.form.Dot(problem.ConeRows, l.cones.DualToTargets, d.target)+d.eta*l.gap())
+		l.addBorder(&d.delta, d.kappaTarget+l.form.Dot(problem.ConeRows, l.cones.DualToTargets, d.target)-d.deferred+d.eta*l.gap())
 	}
 	if math.IsNaN(*d.theta) || math.IsInf(*d.theta, 0) {
 		return method.ErrStalled

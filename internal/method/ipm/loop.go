@@ -48,6 +48,8 @@ type Loop struct {
 	pairedResidual []float64
 	// linearizations says which those are, or is nil.
 	linearizations []cones.Linearization
+	// defers says that the Newton solver takes the second-order term on some of those.
+	defers bool
 	// border is the solution that multiplies θ, and pivot is θ's coefficient once that is eliminated.
 	border kkt.Vector
 	pivot  float64
@@ -81,7 +83,10 @@ func New(e *dense.Engine, f *problem.Form, solvers Solvers) *Loop {
 		next:           problem.Point{S: make([]float64, m), Z: make([]float64, m)},
 	}
 	if s, ok := solvers.First.(hkmSolver); ok {
-		l.linearizations = s.Linearizations()
+		if l.linearizations = s.Linearizations(); product.Symmetric() {
+			product.DeferSecondOrder(s.DeferringCones())
+			l.defers = true
+		}
 	}
 	if l.pairedResidual = l.scaledResidual; l.linearizations != nil {
 		l.pairedResidual = make([]float64, m)
@@ -95,7 +100,8 @@ func New(e *dense.Engine, f *problem.Form, solvers Solvers) *Loop {
 		l.rules.forBuiltInSolvers(!product.Has(cone.KindSecondOrder))
 	}
 	if product.Has(cone.KindPSD) {
-		l.rules.forSemidefinite()
+		l.rules.forSemidefinite(l.newton.isRegularized() && product.Symmetric())
+		l.rules.tauFixed = !isHomogeneous(f)
 	}
 	if !product.Symmetric() {
 		l.rules.forNonsymmetric()
@@ -107,6 +113,13 @@ func New(e *dense.Engine, f *problem.Form, solvers Solvers) *Loop {
 func (l *Loop) TakeNoShortcuts() {
 	l.rules.tauFixed, l.rules.holdsTau, l.rules.enlargesDual = false, false, false
 	l.linearizations, l.pairedResidual = nil, l.scaledResidual
+}
+
+// ExpectInterior says that the problem has been put on its faces, and so needs no far start. Where the factorisation
+// dwarfs the embedding's solve, a cold run then begins with the embedding, which takes fewer iterations.
+func (l *Loop) ExpectInterior() {
+	const dwarfs = 10
+	l.rules.tauFixed = l.rules.tauFixed && l.newton.costRatio() < dwarfs
 }
 
 // StartsWithTauFixed reports whether a cold run begins without the embedding.
@@ -177,7 +190,7 @@ func (l *Loop) factor(ctx context.Context) error {
 	}
 	l.cones.Apply(cone.InverseTranspose, l.scaledResidual, l.Residuals.Z)
 	if l.linearizations != nil {
-		copy(l.pairedResidual, l.scaledResidual)
+		l.engine.Copy(l.pairedResidual, l.scaledResidual)
 		l.cones.CopyHKM(l.pairedResidual, l.Residuals.Z)
 	}
 	l.newton.balance(l.form, l.Point, l.safeguards.regularization)

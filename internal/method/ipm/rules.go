@@ -25,6 +25,8 @@ type rules struct {
 	aim        func(l *Loop, t *direction, sigma float64)
 	// weighsCorrectors has their gains decide how many are taken, and how much of each.
 	weighsCorrectors bool
+	// repeatsCorrectors does the same for Mehrotra's corrector on PSD cones.
+	repeatsCorrectors bool
 	// enlargesDual allows what headroom.go describes.
 	enlargesDual bool
 	// nonsymmetric adds the correctors and the limit on steps of nonsymmetric.go.

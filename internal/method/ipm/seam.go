@@ -22,6 +22,10 @@ type eliminator interface {
 // hkmSolver is a built-in Newton solver that can take the HKM direction on some PSD cones.
 type hkmSolver interface {
 	Linearizations() []cones.Linearization
+	// DeferringCones lists those on which it adds the second-order term to the right side itself, at less cost.
+	DeferringCones() []int
+	// Defer gives it that term for the next solve, from a direction with Δs = rest − G·dx. It returns the term's inner product with s.
+	Defer(weight float64, dx, rest []float64, scaled cones.Direction) float64
 }
 
 // unknownCostRatio is assumed for a solver that states none: custom solvers

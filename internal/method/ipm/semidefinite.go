@@ -1,6 +1,10 @@
 package ipm
 
-import "math"
+import (
+	"math"
+
+	"github.com/nappe-solver/nappe/internal/problem"
+)
 
 // When the maximum step is short, many eigenvalues of S or Z approach zero
 // together, and going close to the boundary would shorten the next step too. So
@@ -8,7 +12,8 @@ import "math"
 const leastFraction = 0.8
 
 // forSemidefinite adapts the rules to a problem with PSD cones.
-func (r *rules) forSemidefinite() {
+func (r *rules) forSemidefinite(knowsCosts bool) {
+	r.repeatsCorrectors = knowsCosts
 	// Gondzio's corrector would take an eigendecomposition, and a smaller σ loses the path.
 	r.aim, r.centering = (*Loop).aimMehrotra, 2
 	// Each further corrector takes products of the order of a cone, so only a costly factorisation repays one.
@@ -46,3 +51,20 @@ func (l *Loop) gapIsSmall() bool {
 	const smallGap = 1e-3
 	return l.Complementarity < smallGap*(1+math.Abs(l.Primal))
 }
+
+// deferSecondOrder gives the Newton solver the second-order term of the current direction, on the cones
+// whose targets leave it out, and returns its inner product with s.
+func (l *Loop) deferSecondOrder(weight float64) float64 {
+	solver, ok := l.newton.Solver.(hkmSolver)
+	if !ok || !l.defers || !l.cones.UsesHKM() {
+		return 0
+	}
+	d, rest := l.direction, l.refiner.products.Gx
+	l.engine.Combine(rest, -(d.eta + *d.theta), l.Residuals.Z, *d.theta, l.S)
+	l.cones.DropNegligible(rest)
+	return solver.Defer(weight, d.X, rest, l.scaled)
+}
+
+// isHomogeneous reports whether every multiple of a feasible point is feasible, as in the search for a Lyapunov function.
+// No solution then lies far off, and the iterates would keep the size of a large start, with its rounding errors.
+func isHomogeneous(f *problem.Form) bool { return f.Largest(f.B, f.H) == 0 }

@@ -82,7 +82,35 @@ func (l *Loop) startByLeastSquares(ctx context.Context) error {
 	if math.IsNaN(f.Largest(l.X, l.Y, l.S, l.Z)) {
 		return method.ErrStalled
 	}
-	l.shiftInside()
+	if shift := l.shiftInside(); l.safeguards.tauFixed {
+		return l.absorbShift(shift)
+	}
+	return nil
+}
+
+// absorbShift moves x so that the primal equations still hold after s has grown by shift·e, if some x
+// does just that, as where the dual matrix has a fixed trace. No iteration then has a primal residual to scale.
+func (l *Loop) absorbShift(shift float64) error {
+	// The regularised solve leaves this much of an e that G does reach, which a second one removes.
+	const nearlyReached = 1e-3
+	f, v, e, rest := l.form, l.direction.Vector, l.next.S, l.next.Z
+	x := l.trial.X
+	clear(x)
+	copy(rest, e)
+	for range 2 {
+		clearVector(v)
+		copy(v.Z, rest)
+		if err := l.newton.Solve(v); err != nil {
+			return err
+		}
+		kernel.Axpy(1, v.X, x)
+		f.G.Apply(rest, x)
+		kernel.Axpby(1, e, -1, rest)
+		if f.A.Apply(v.Y, x); !(f.Largest(rest, v.Y) < nearlyReached) {
+			return nil
+		}
+	}
+	kernel.Axpy(-shift, x, l.X)
 	return nil
 }
 
@@ -107,24 +135,25 @@ const (
 	slackHeadroom, dualHeadroom = 300, 10
 )
 
-// shiftInside adds multiples of e to s and z by Mehrotra's rule: first to get
-// inside, then to even out the complementarity products.
-func (l *Loop) shiftInside() {
+// shiftInside adds multiples of e to s and z by Mehrotra's rule: first to get inside, then to even
+// out the complementarity products. It returns the multiple for s, and leaves e in l.next.S.
+func (l *Loop) shiftInside() (slackShift float64) {
 	if l.degree == 1 {
-		return
+		return 0
 	}
 	f, e := l.form, l.next.S
 	l.cones.Center(e, l.next.Z)
-	for _, v := range [...][]float64{l.S, l.Z} {
-		kernel.Axpy(max(0, overshoot*f.Max(-l.cones.Margin(v))), e, v)
-		kernel.Axpy(leastShift, e, v)
+	shift := func(primal, dual float64) {
+		kernel.Axpy(primal, e, l.S)
+		kernel.Axpy(dual, e, l.Z)
+		slackShift += primal
 	}
+	shift(max(0, overshoot*f.Max(-l.cones.Margin(l.S))), max(0, overshoot*f.Max(-l.cones.Margin(l.Z))))
+	shift(leastShift, leastShift)
 	gap := f.Dot(problem.ConeRows, l.S, l.Z)
-	primal, dual := gap/f.Dot(problem.ConeRows, e, l.Z), gap/f.Dot(problem.ConeRows, e, l.S)
-	kernel.Axpy(balanceShift*primal, e, l.S)
-	kernel.Axpy(balanceShift*dual, e, l.Z)
+	shift(balanceShift*(gap/f.Dot(problem.ConeRows, e, l.Z)), balanceShift*(gap/f.Dot(problem.ConeRows, e, l.S)))
 	if l.safeguards.tauFixed {
-		kernel.Axpy(slackHeadroom*f.Largest(l.S), e, l.S)
-		kernel.Axpy(dualHeadroom*f.Largest(l.Z), e, l.Z)
+		shift(slackHeadroom*f.Largest(l.S), dualHeadroom*f.Largest(l.Z))
 	}
+	return slackShift
 }

@@ -128,6 +128,7 @@ func (x *schurBlocks) loadBlock(e *dense.Engine, slot, k int) {
 	if b.matrices.ApplyAdjoint(b.values, z); b.factored != nil {
 		b.factored.AddAdjoint(e, b.values, z)
 	}
+	b.AddDeferred(e, &w.Work, b.values)
 }
 
 // scaleRightSide returns the number by which b.scaled must be multiplied to give W·rξ.
@@ -180,7 +181,7 @@ func (x *schurBlocks) unloadBlock(e *dense.Engine, slot, k int) {
 	if b.variable == nil {
 		image := w.b.Vector(b.dim)
 		apply(b.Block, e, &w.Work, image, b.values)
-		kernel.Axpby(1, image, -1, z)
+		e.Axpby(1, image, -1, z)
 		return
 	}
 	// W·Δz = W(rξ − C'Δy), and ξ = W'(W·Δz + rz). Under HKM, Δz = rξ − C'Δy and
@@ -200,31 +201,4 @@ func (x *schurBlocks) unloadBlock(e *dense.Engine, slot, k int) {
 			x.nodes[j] = xi[i] / b.coefficient[i]
 		}
 	}
-}
-
-const (
-	// minHKMOrder is the order from which HKM can pay. Below it, a cone's time goes to
-	// passes over vectors rather than to the flops that HKM saves.
-	minHKMOrder = 20.0
-	// The HKM direction saves hkmSaving nanoseconds times the cube of a cone's order,
-	// and makes the assembly of its Schur complement slower by the share hkmAssembly.
-	hkmSaving, hkmAssembly = 0.7, 0.3
-)
-
-// Linearizations returns the direction that is cheaper for each cone, or nil if that
-// is the Nesterov–Todd direction for all.
-func (s *solver) Linearizations() (linearizations []cones.Linearization) {
-	for k := range s.blocks {
-		b := &s.blocks[k]
-		if p := float64(b.order); !s.exactOnPSD || !b.SupportsHKM() || p < minHKMOrder || hkmSaving*p*p*p < hkmAssembly*b.Cost() {
-			continue
-		}
-		if linearizations == nil {
-			linearizations = make([]cones.Linearization, len(s.data.Cones))
-		}
-		if linearizations[b.cone] = cones.HKMInvertingS; b.variable != nil {
-			linearizations[b.cone] = cones.HKMInvertingZ
-		}
-	}
-	return linearizations
 }

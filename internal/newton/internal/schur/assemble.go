@@ -7,7 +7,10 @@ import (
 )
 
 // Work is one thread's scratch. Its zero value is ready.
-type Work struct{ a, b, row, values dense.Buffer }
+type Work struct {
+	a, b, row, values dense.Buffer
+	packed            svec.Work
+}
 
 const (
 	// chunks is the number of tasks. The batches are dealt out to them in turn, so
@@ -22,7 +25,7 @@ func (b *Block) Assemble(e *dense.Engine, w *Work, q dense.Mat, t dense.Trans) {
 	b.setQ(e, q, t)
 	if !b.scaleAll || b.half != nil {
 		e.Syrk(dense.NoTrans, 1, b.q, nil, 0, b.t)
-		b.t.MirrorUpper()
+		e.MirrorUpper(b.t)
 	}
 	b.left, b.right, b.usesHKM = b.t, b.t, false
 	b.isComplex = b.half != nil && projectOnEmbedding(b.rightMemory, b.t) && (!b.scaleAll || complexRoot(e, b.rightMemory, b.t))
@@ -49,7 +52,7 @@ func (b *Block) setQ(e *dense.Engine, q dense.Mat, t dense.Trans) {
 
 // AssembleHKM sets Hᵢⱼ = Tr(Fᵢ·left·Fⱼ·right) for symmetric matrices, which it keeps for ApplyHKM.
 func (b *Block) AssembleHKM(e *dense.Engine, w *Work, left, right dense.Mat) {
-	if b.left, b.right, b.usesHKM = left, right, true; b.vectors.Rows > 0 {
+	if b.left, b.right, b.usesHKM, b.hasDeferred = left, right, true, false; b.vectors.Rows > 0 {
 		if b.rightMemory.Rows == 0 {
 			b.rightMemory = dense.NewMat(b.extended, b.extended)
 		}
@@ -64,7 +67,7 @@ func (b *Block) AssembleHKM(e *dense.Engine, w *Work, left, right dense.Mat) {
 // extend sets dst = D'·m·D.
 func (b *Block) extend(e *dense.Engine, dst, m dense.Mat) dense.Mat {
 	p, k := b.order, b.vectors.Rows
-	dst.View(0, 0, p, p).CopyFrom(m)
+	e.CopyMat(dst.View(0, 0, p, p), m)
 	e.Gemm(dense.NoTrans, dense.NoTrans, 1, b.vectors, m, 0, dst.View(p, 0, k, p))
 	dst.View(0, p, p, k).TransposeFrom(dst.View(p, 0, k, p))
 	e.Gemm(dense.NoTrans, dense.Transposed, 1, dst.View(p, 0, k, p), b.vectors, 0, dst.View(p, p, k, k))
@@ -72,6 +75,7 @@ func (b *Block) extend(e *dense.Engine, dst, m dense.Mat) dense.Mat {
 }
 
 func (b *Block) assemble(e *dense.Engine, w *Work) {
+	b.isUnscaled = isIdentity(b.left.View(0, 0, b.order, b.order)) && isIdentity(b.right.View(0, 0, b.order, b.order))
 	if e.Threads() > 1 && b.cost > threadedCost {
 		if b.threads == nil {
 			b.threads = make([]Work, e.Threads())
@@ -108,7 +112,9 @@ func (b *Block) assembleEvery(e *dense.Engine, w *Work, first, stride int) {
 		}
 		// values has the entries of each TFT of the batch, side by side.
 		values := w.values.Mat(len(later.pattern), lanes).View(0, 0, later.needed(batch.from), lanes)
-		if batch.formsProducts {
+		if b.isUnscaled && b.vectors.Rows == 0 && !b.isComplex {
+			b.copyEntries(values, batch)
+		} else if batch.formsProducts {
 			b.pickEntries(e, w, values, batch, later)
 		} else {
 			b.computeEntries(w, values, batch, later)

@@ -113,6 +113,11 @@ type Block struct {
 	// They are the same, except under HKM. If scaleAll is set, they are a root of T instead.
 	left, right, rightMemory dense.Mat
 	usesHKM                  bool
+	// isUnscaled says that both are the identity.
+	isUnscaled bool
+	// deferred is the M of Defer, and hasDeferred says that it awaits ApplyHKM.
+	deferred    dense.Mat
+	hasDeferred bool
 	// whole is the entries as operands. half is their upper half if the matrices are embeddings
 	// of Hermitian ones, and otherwise nil. isComplex says that left and right are embeddings too.
 	whole, half *operands

@@ -172,7 +172,46 @@ func checkFormulas(t *testing.T, complexScaling bool) {
 				checkH(t, b, columns, &left, &right)
 				b.ApplyHKM(e, w, image, x)
 				agree(t, "ApplyHKM", image, conetest.SymmetricPart(&left, conetest.Matrix(order, sum), &right))
+				if b.half == nil {
+					checkDeferred(t, rng, b, f, &left, &right)
+				}
+				checkUnscaled(t, b, columns, x)
 			}
 		})
 	}
+}
+
+// checkDeferred follows a term from Defer into the next right side and the next product, and no further.
+func checkDeferred(t *testing.T, rng *rand.Rand, b *Block, f *linalg.Sparse, left, right mat.Matrix) {
+	const weight = 0.7
+	e, w, identity := dense.NewEngine(2), new(Work), mat.NewDiagDense(order, slices.Repeat([]float64{1}, order))
+	diagonal := conetest.SymmetricPart(identity, identity, mat.NewDiagDense(order, planted.Normal(rng, order)))
+	for _, u := range [][]float64{make([]float64, f.Rows), diagonal, planted.Normal(rng, f.Rows)} {
+		x, v, step := planted.Normal(rng, count), planted.Normal(rng, f.Rows), make([]float64, f.Rows)
+		f.Apply(step, x)
+		plain := conetest.SymmetricPart(left, conetest.Matrix(order, step), right)
+		term := conetest.SymmetricPart(right, conetest.Matrix(order, floats.SubTo(step, u, step)), conetest.Matrix(order, v))
+		floats.Scale(weight, term)
+
+		b.Defer(e, w, weight, u, x, v)
+		got, want, image := make([]float64, count), make([]float64, count), make([]float64, f.Rows)
+		b.AddDeferred(e, w, got)
+		f.ApplyAdjoint(want, term)
+		agree(t, "AddDeferred", got, want)
+		b.ApplyHKM(e, w, image, x)
+		agree(t, "ApplyHKM after Defer", image, floats.SubTo(term, plain, term))
+		b.ApplyHKM(e, w, image, x)
+		agree(t, "the next ApplyHKM", image, plain)
+	}
+}
+
+func checkUnscaled(t *testing.T, b *Block, columns [][]float64, x []float64) {
+	e, w := dense.NewEngine(2), new(Work)
+	identity := mat.DenseCopyOf(mat.NewDiagDense(order, slices.Repeat([]float64{1}, order)))
+	b.AssembleHKM(e, w, dense.Mat(identity.RawMatrix()), dense.Mat(identity.RawMatrix()))
+	checkH(t, b, columns, identity, identity)
+	got, want := make([]float64, svec.Len(order)), make([]float64, svec.Len(order))
+	b.ApplyHKM(e, w, got, x)
+	sparseOf(columns).Apply(want, x)
+	agree(t, "unscaled ApplyHKM", got, want)
 }

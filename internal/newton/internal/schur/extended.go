@@ -75,7 +75,7 @@ func (b *Block) ApplyExtended(e *dense.Engine, w *Work, dst []float64, x extende
 	b.precise.multiplier.Upper(e, &b.precise.q, &b.precise.other, func(i, j int, entries extended.Vector) {
 		kernel.Combine(result.Row(i)[j:], 1, entries.High, 1, entries.Low)
 	})
-	svec.Pack(dst, result)
+	svec.PackShared(e, dst, result)
 }
 
 // sumTimesExtended sets product to (Σ xᵢF̃ᵢ)·D'Q.

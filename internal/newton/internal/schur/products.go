@@ -57,20 +57,28 @@ func (b *Block) Apply(e *dense.Engine, w *Work, dst, x []float64) {
 	}
 	product, result := b.sumTimes(e, w, x, b.q), w.b.Mat(b.order, b.order)
 	e.GemmUpper(dense.Transposed, dense.NoTrans, 1, b.q, product, 0, result)
-	svec.Pack(dst, result)
+	svec.PackShared(e, dst, result)
 }
 
-// ApplyHKM sets dst to the vector of left·(Σ xᵢFᵢ)·right, made symmetric.
+// ApplyHKM sets dst to the vector of left·(Σ xᵢFᵢ)·right, made symmetric, less the term that Defer has left.
 func (b *Block) ApplyHKM(e *dense.Engine, w *Work, dst, x []float64) {
-	product, result := b.sumTimes(e, w, x, b.right.View(0, 0, b.extended, b.order)), w.b.Mat(b.order, b.order)
+	product, result := b.sumTimes(e, w, x, b.left.View(0, 0, b.extended, b.order)), w.b.Mat(b.order, b.order)
+	if b.isUnscaled && !b.hasDeferred {
+		svec.PackShared(e, dst, b.timesD(e, product))
+		return
+	}
+	if b.hasDeferred {
+		e.Axpy(-1, b.deferred.Data, product.Data)
+		b.hasDeferred = false
+	}
 	if b.isComplex {
-		upperHalfProduct(e, 0.5, b.left, product, 0, result)
-		upperHalfProduct(e, 0.5, product, b.left, 1, result)
+		upperHalfProduct(e, 0.5, b.right, product, 0, result)
+		upperHalfProduct(e, 0.5, product, b.right, 1, result)
 		completeUpperHalf(result)
 	} else {
-		e.SymmetricPart(b.left.View(0, 0, b.extended, b.order), product, result)
+		e.SymmetricPart(b.right.View(0, 0, b.extended, b.order), product, result)
 	}
-	svec.Pack(dst, result)
+	svec.PackShared(e, dst, result)
 }
 
 // sumTimes returns (Σ xᵢF̃ᵢ)·m.
@@ -105,24 +113,59 @@ func (b *Block) Adjoint(e *dense.Engine, w *Work, dst, z []float64) {
 		return
 	}
 	// With Z = U + U' for a triangular U, QZQ' is (QU)·Q' plus its transpose.
-	values, product, half := w.row.Vector(len(b.pattern)), w.a.Mat(b.extended, b.order), w.b.Mat(b.order, b.order)
-	svec.UnpackUpper(half, z, 0.5)
-	product.CopyFrom(b.q)
-	e.Trmm(dense.Right, dense.NoTrans, 1, half, product)
-	if b.isSparse() {
-		for k, at := range b.pattern {
-			i, j := int(at.row), int(at.col)
-			values[k] = kernel.Dot(product.Row(i), b.q.Row(j)) + kernel.Dot(product.Row(j), b.q.Row(i))
-		}
-	} else {
+	product, half := w.a.Mat(b.extended, b.order), w.b.Mat(b.order, b.order)
+	clear(dst)
+	if b.extended <= svec.ProductOrder {
+		svec.UnpackShared(e, half, z)
+		e.Gemm(dense.NoTrans, dense.NoTrans, 1, b.q, half, 0, product)
 		whole := w.b.Mat(b.extended, b.extended)
-		e.Syr2k(dense.NoTrans, 1, product, b.q, 0, whole)
+		e.Gemm(dense.NoTrans, dense.Transposed, 1, product, b.q, 0, whole)
+		for _, entry := range b.entries {
+			dst[entry.matrix] += 2 * entry.weight * whole.Data[int(entry.line)*b.extended+int(entry.other)]
+		}
+		return
+	}
+	svec.UnpackUpper(half, z, 0.5)
+	e.CopyMat(product, b.q)
+	e.Trmm(dense.Right, dense.NoTrans, 1, half, product)
+	b.addTraces(dst, 2, b.symmetricEntries(e, w, product, b.q))
+}
+
+// symmetricEntries returns the entries of u·v' + v·u' on the pattern.
+func (b *Block) symmetricEntries(e *dense.Engine, w *Work, u, v dense.Mat) []float64 {
+	values := w.row.Vector(len(b.pattern))
+	if !b.isSparse() {
+		whole := w.b.Mat(b.extended, b.extended)
+		e.Syr2k(dense.NoTrans, 1, u, v, 0, whole)
 		for k, at := range b.pattern {
 			values[k] = whole.At(int(at.row), int(at.col))
 		}
+		return values
 	}
-	clear(dst)
-	for k := range b.entries {
-		dst[b.entries[k].matrix] += 2 * b.entries[k].weight * values[b.entries[k].slot]
+	if parts := e.Parts(len(values) * b.order / lanes); parts > 1 {
+		e.Parallel(parts, func(_ *dense.Engine, part int) {
+			from, to := dense.Part(len(values), parts, part)
+			dotRows(values[from:to], b.pattern[from:to], u, v)
+		})
+	} else {
+		dotRows(values, b.pattern, u, v)
+	}
+	return values
+}
+
+func dotRows(values []float64, places []place, u, v dense.Mat) {
+	for k, at := range places {
+		if i, j := int(at.row), int(at.col); i == j {
+			values[k] = 2 * kernel.Dot(u.Row(i), v.Row(i))
+		} else {
+			values[k] = kernel.Dot(u.Row(i), v.Row(j)) + kernel.Dot(u.Row(j), v.Row(i))
+		}
+	}
+}
+
+// addTraces adds factor·Tr(F̃ᵢ·U)/2 to dstᵢ, given the entries of the symmetric U on the pattern.
+func (b *Block) addTraces(dst []float64, factor float64, values []float64) {
+	for _, entry := range b.entries {
+		dst[entry.matrix] += factor * entry.weight * values[entry.slot]
 	}
 }

@@ -82,36 +82,7 @@ func (l *Loop) startByLeastSquares(ctx context.Context) error {
 	if math.IsNaN(f.Largest(l.X, l.Y, l.S, l.Z)) {
 		return method.ErrStalled
 	}
-	if shift := l.shiftInside(); l.safeguards.tauFixed {
-		return l.absorbShift(shift)
-	}
-	return nil
-}
-
-// absorbShift moves x so that the primal equations still hold after s has grown by shift·e, if some x
-// does just that, as where the dual matrix has a fixed trace. No iteration then has a primal residual to scale.
-func (l *Loop) absorbShift(shift float64) error {
-	// The regularised solve leaves this much of an e that G does reach, which a second one removes.
-	const nearlyReached = 1e-3
-	f, v, e, rest := l.form, l.direction.Vector, l.next.S, l.next.Z
-	x := l.trial.X
-	clear(x)
-	copy(rest, e)
-	for range 2 {
-		clearVector(v)
-		copy(v.Z, rest)
-		if err := l.newton.Solve(v); err != nil {
-			return err
-		}
-		kernel.Axpy(1, v.X, x)
-		f.G.Apply(rest, x)
-		kernel.Axpby(1, e, -1, rest)
-		if f.A.Apply(v.Y, x); !(f.Largest(rest, v.Y) < nearlyReached) {
-			return nil
-		}
-	}
-	kernel.Axpy(-shift, x, l.X)
-	return nil
+	return l.moveInside()
 }
 
 func clearVector(v kkt.Vector) {
@@ -120,40 +91,5 @@ func clearVector(v kkt.Vector) {
 	clear(v.Z)
 }
 
-const (
-	// overshoot is how far past the boundary Mehrotra's first shift goes.
-	overshoot = 1.5
-	// startRegularization regularises the first solve heavily: it goes unrefined, and need not be accurate.
-	startRegularization = 1e3
-	// leastShift keeps a vector that is zero, or on the boundary, inside.
-	leastShift = 1
-	// balanceShift is Mehrotra's: it adds half the mean product to each one.
-	balanceShift = 0.5
-	// Without the embedding, s and z must start larger than a solution, by these
-	// factors on their estimates. A large s also lets the dual residual run
-	// ahead of μ, which a dual with no interior needs.
-	slackHeadroom, dualHeadroom = 300, 10
-)
-
-// shiftInside adds multiples of e to s and z by Mehrotra's rule: first to get inside, then to even
-// out the complementarity products. It returns the multiple for s, and leaves e in l.next.S.
-func (l *Loop) shiftInside() (slackShift float64) {
-	if l.degree == 1 {
-		return 0
-	}
-	f, e := l.form, l.next.S
-	l.cones.Center(e, l.next.Z)
-	shift := func(primal, dual float64) {
-		kernel.Axpy(primal, e, l.S)
-		kernel.Axpy(dual, e, l.Z)
-		slackShift += primal
-	}
-	shift(max(0, overshoot*f.Max(-l.cones.Margin(l.S))), max(0, overshoot*f.Max(-l.cones.Margin(l.Z))))
-	shift(leastShift, leastShift)
-	gap := f.Dot(problem.ConeRows, l.S, l.Z)
-	shift(balanceShift*(gap/f.Dot(problem.ConeRows, e, l.Z)), balanceShift*(gap/f.Dot(problem.ConeRows, e, l.S)))
-	if l.safeguards.tauFixed {
-		shift(slackHeadroom*f.Largest(l.S), dualHeadroom*f.Largest(l.Z))
-	}
-	return slackShift
-}
+// startRegularization regularises the first solve heavily: it goes unrefined, and need not be accurate.
+const startRegularization = 1e3

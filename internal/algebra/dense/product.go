@@ -40,7 +40,7 @@ func (e *Engine) SymmetricPart(a, b, c Mat) {
 // AddTranspose sets the upper triangle of c to that of c + c'.
 func (e *Engine) AddTranspose(c Mat) {
 	bands := ceilDiv(c.Rows, transposeTile)
-	if e.usefulThreads(float64(c.Rows)*float64(c.Rows)/2, threadEntries) > 1 {
+	if e.SharesRows(c) {
 		e.Parallel(bands, func(worker *Engine, band int) { worker.addTransposeBand(c, band*transposeTile) })
 		return
 	}

@@ -21,10 +21,10 @@ type Work struct {
 func (w *Work) Congruence(e *dense.Engine, t dense.Trans, dst []float64, r dense.Mat, src []float64) {
 	half, product := w.half.Mat(r.Rows, r.Rows), w.product.Mat(r.Rows, r.Rows)
 	if r.Rows <= ProductOrder {
-		UnpackShared(e, half, src)
+		Unpack(half, src)
 		e.Gemm(dense.NoTrans, t, 1, half, r, 0, product)
 		e.Gemm(!t, dense.NoTrans, 1, r, product, 0, half)
-		PackShared(e, dst, half)
+		Pack(dst, half)
 		return
 	}
 	if isSparse(src) {

@@ -11,7 +11,8 @@ import (
 // the fraction taken rises from leastFraction to that of the other cones with that maximum.
 const leastFraction = 0.8
 
-// forSemidefinite adapts the rules to a problem with PSD cones.
+// forSemidefinite adapts the rules to a problem with PSD cones. If the Newton solver knows
+// its costs, repeated.go chooses the correctors and bounds σ, in place of the fixed count below.
 func (r *rules) forSemidefinite(knowsCosts bool) {
 	r.repeatsCorrectors = knowsCosts
 	// Gondzio's corrector would take an eigendecomposition, and a smaller σ loses the path.

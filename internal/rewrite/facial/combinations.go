@@ -37,8 +37,8 @@ func (r *Reduction) combine(s side, dominant bool) bool {
 		e, found = r.diagonalize(s, []exposure{e})
 	}
 	if found {
-		// The step leaves unknowns that depend on each other.
 		r.restrict(s, []exposure{e})
+		// The step leaves unknowns that depend on each other.
 		r.isArbitrary = true
 	}
 	return found
@@ -121,24 +121,21 @@ func rowOf(v []float64) *linalg.Sparse {
 
 // stack puts matrices of equal width above each other.
 func stack(parts ...*linalg.Sparse) *linalg.Sparse {
-	m := problem.Zero(0, parts[0].Cols)
+	m, firstRows := problem.Zero(0, parts[0].Cols), make([]int, len(parts))
+	for at, part := range parts {
+		firstRows[at] = m.Rows
+		m.Rows += part.Rows
+	}
 	for j := range m.Cols {
-		m.Rows = 0
-		for _, part := range parts {
+		for at, part := range parts {
 			rows, values := part.Column(j)
 			for k, i := range rows {
 				if values[k] != 0 {
-					m.Index, m.Value = append(m.Index, m.Rows+i), append(m.Value, values[k])
+					m.Index, m.Value = append(m.Index, firstRows[at]+i), append(m.Value, values[k])
 				}
 			}
-			m.Rows += part.Rows
 		}
 		m.Start[j+1] = len(m.Index)
-	}
-	if m.Cols == 0 {
-		for _, part := range parts {
-			m.Rows += part.Rows
-		}
 	}
 	return m
 }

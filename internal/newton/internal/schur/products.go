@@ -112,11 +112,10 @@ func (b *Block) Adjoint(e *dense.Engine, w *Work, dst, z []float64) {
 		e.Gemv(dense.NoTrans, 1, b.scaled, z, 0, dst)
 		return
 	}
-	// With Z = U + U' for a triangular U, QZQ' is (QU)·Q' plus its transpose.
 	product, half := w.a.Mat(b.extended, b.order), w.b.Mat(b.order, b.order)
 	clear(dst)
 	if b.extended <= svec.ProductOrder {
-		svec.UnpackShared(e, half, z)
+		svec.Unpack(half, z)
 		e.Gemm(dense.NoTrans, dense.NoTrans, 1, b.q, half, 0, product)
 		whole := w.b.Mat(b.extended, b.extended)
 		e.Gemm(dense.NoTrans, dense.Transposed, 1, product, b.q, 0, whole)
@@ -125,6 +124,7 @@ func (b *Block) Adjoint(e *dense.Engine, w *Work, dst, z []float64) {
 		}
 		return
 	}
+	// With Z = U + U' for a triangular U, QZQ' is (QU)·Q' plus its transpose.
 	svec.UnpackUpper(half, z, 0.5)
 	e.CopyMat(product, b.q)
 	e.Trmm(dense.Right, dense.NoTrans, 1, half, product)
